@@ -167,6 +167,53 @@ dtu-2016:
       files: dtu_2016_*.csv
       options: {lat: 55.79064, lon: 12.52505, label: middle}
 
+sonda-cachoeira:
+  kind: measured
+  summary: One-minute GHI, DNI and DHI at Cachoeira Paulista, Brazil, in 2017, with months of real faults
+  credit: SONDA network, Instituto Nacional de Pesquisas Espaciais (INPE)
+  terms: the provider's (not verified); the repository that holds it has no licence
+  caveat: >-
+    The tracker or its shade is off the sun for much of the first half of the year. A stamp is assumed to
+    mark the start of its minute.
+  reader: sonda
+  records:
+    main:
+      title: SONDA at Cachoeira Paulista, Brazil
+      files: CPA17*.csv
+      options: {lat: -22.69, lon: -45.01}
+
+esolmet-temixco:
+  kind: measured
+  summary: Ten-minute GHI, DNI and DHI at Temixco, Mexico, in 2014, with a diffuse sensor that reads low
+  credit: ESOLMET station, Instituto de Energías Renovables, UNAM
+  terms: the provider's (not verified); the repository that holds it has no licence
+  caveat: Its DHI and DNI are faulty, so only its GHI suits a study. The coordinates are approximate.
+  reader: station
+  records:
+    main:
+      title: ESOLMET at Temixco, Mexico
+      files: 2014_ESOLMET.csv
+      options:
+        lat: 18.84
+        lon: -99.24
+        tz: UTC-6
+        label: end
+        date_order: dmy
+        columns: {ghi: I_glo_Avg, dni: I_dir_Avg, dhi: I_dif_Avg}
+
+nrel-golden:
+  kind: measured
+  summary: Fifteen-minute GHI, DNI and DHI at Golden, Colorado, November 2019 to November 2020, with a change of time label
+  credit: National Renewable Energy Laboratory
+  terms: the provider's (not verified); in bifacial_radiance under the BSD 3-clause licence
+  caveat: Stamps are read as the ends of their intervals, but until March 2020 they mark the starts.
+  reader: field_weather
+  records:
+    main:
+      title: NREL at Golden, Colorado
+      files: Custom_WeatherFile_*.csv
+      options: {lat: 39.742, lon: -105.179, altitude: 1829}
+
 dwd-hamburg:
   kind: measured
   summary: Hourly GHI and DHI at Hamburg, 2005 to 2019; cloud cover, temperature and humidity from March 2018

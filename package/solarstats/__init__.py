@@ -32,7 +32,8 @@ _FUNCTIONS = {
     "read_places": "io",
     "read_regions": "io",
     "daily_means": "calendars",
-    "average": "screening",
+    "average": "averaging",
+    "find_faults": "screening",
     "screen": "screening",
 }
 

@@ -8,6 +8,37 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from numbers import Integral
 
+# What other tools and the literature call our choices, in lower case and without punctuation.
+_SYNONYMS = {
+    "quantile": "eqm qm quantilemapping empiricalquantilemapping qmap",
+    "equidistant": "edcdf edcdfm ecdfm eqcdf qdm quantiledeltamapping",
+    "linear": "regression lerp",
+    "dirint": "perez",
+    "disc": "maxwell",
+    "brl": "ridley bolandridleylauret",
+    "skartveit": "skartveitolseth",
+    "orgill_hollands": "orgill",
+    "stine": "stineman",
+    "locf": "ffill pad",
+    "nocb": "bfill backfill",
+    "kalman_structural": "kalman structts structural",
+    "kalman_arima": "arima autoarima",
+    "ma_simple": "sma",
+    "ma_exponential": "ewma ema",
+    "kriging": "krige ok ordinarykriging gp",
+    "nearest": "nn nearestneighbour nearestneighbor",
+    "idw": "inversedistance",
+    "thin_plate": "tps thinplatespline",
+    "lat": "latitude",
+    "lon": "longitude lng",
+    "altitude": "elevation alt",
+    "tz": "timezone zone",
+    "start": "beginning begin left",
+    "middle": "center centre mid",
+    "end": "ending right",
+    "instant": "instantaneous",
+}
+
 _collector: ContextVar["list[DataWarning] | None"] = ContextVar("collector", default=None)
 
 
@@ -75,12 +106,27 @@ def collected() -> Iterator[list[DataWarning]]:
 
 
 def unknown(kind: str, name: object, valid: Iterable[str]) -> InputError:
-    """The error for a name that is not among `valid`, with the nearest one that is."""
+    """The error for a name that is not among `valid`. It suggests one only for a synonym or a misspelling."""
     names = list(valid)
-    folded = {each.lower(): each for each in names}
-    nearest = [folded[match] for match in difflib.get_close_matches(str(name).lower(), folded, n=1, cutoff=0.0)]
-    hint = f"; did you mean {nearest[0]!r}?" if nearest else "."
+    known = {_folded(each): each for each in names}
+    synonyms = {synonym: each for each in names for synonym in _SYNONYMS.get(each, "").split()}
+    typed = _folded(name)
+    # Names that differ in a number, as yang4 and yang5 do, are different things.
+    similar = [each for each in known if _digits(typed) in ("", _digits(each))]
+    close = [
+        each for each in difflib.get_close_matches(typed, similar, cutoff=0.75) if abs(len(each) - len(typed)) <= 2
+    ]
+    meant = known.get(typed) or synonyms.get(typed) or (known[close[0]] if close else None)
+    hint = f"; did you mean {meant!r}?" if meant else "."
     return InputError(f"unknown {kind} {name!r}{hint} Choose from: {', '.join(names)}")
+
+
+def _folded(name: object) -> str:
+    return re.sub(r"[\W_]", "", str(name).lower())
+
+
+def _digits(name: str) -> str:
+    return re.sub(r"\D", "", name)
 
 
 def check_choice(kind: str, name: object, valid: Collection[str]) -> None:

@@ -1,10 +1,15 @@
 """Scores of an estimate against the truth.
 
 A paired score uses the pairs in which both values are present, and is NaN if there are none.
-A bias is the estimate minus the truth.
+A bias is the estimate minus the truth. Labelled inputs, of pandas or xarray, are paired by their labels, and plain arrays
+by position.
 """
 
+from collections.abc import Hashable, Sequence
+
 import numpy as np
+import pandas as pd
+import xarray as xr
 from numpy.typing import ArrayLike
 
 from solarstats.errors import InputError
@@ -139,7 +144,8 @@ def perkins(estimate: ArrayLike, truth: ArrayLike, bin_width: float = 10.0) -> f
 def wasserstein(estimate: ArrayLike, truth: ArrayLike) -> np.ndarray:
     """Return the area between the distribution functions of `estimate` and `truth`, in their units.
 
-    The samples lie along the last axis, and need not be paired. The result is an array over the other axes.
+    The samples lie along the last axis, and need not be paired. The result is an array over the other axes, which
+    are paired by their labels and keep the estimate's order.
 
     Examples
     --------
@@ -147,6 +153,12 @@ def wasserstein(estimate: ArrayLike, truth: ArrayLike) -> np.ndarray:
     >>> round(float(ss.metrics.wasserstein([0, 2, float("nan")], [3, 4, 5])), 9)
     3.0
     """
+    if isinstance(estimate, xr.DataArray) and isinstance(truth, xr.DataArray):
+        estimate, truth = _aligned_but_for_samples(estimate, truth)
+    elif isinstance(estimate, pd.DataFrame) and isinstance(truth, pd.DataFrame):
+        estimate, truth = _aligned_but_for_samples(
+            *(xr.DataArray(each, dims=("row", "sample")) for each in (estimate, truth))
+        )
     samples = [np.asarray(values, dtype=float) for values in (estimate, truth)]
     lead = np.broadcast_shapes(*(sample.shape[:-1] for sample in samples))
     samples = [np.broadcast_to(sample, (*lead, sample.shape[-1])) for sample in samples]
@@ -172,12 +184,69 @@ def coverage(low: ArrayLike, high: ArrayLike, truth: ArrayLike) -> float:
 
 
 def _present(*series: ArrayLike) -> list[np.ndarray]:
-    arrays = [np.asarray(values, dtype=float) for values in series]
+    arrays = [np.asarray(values, dtype=float) for values in _aligned(series)]
     if len({array.shape for array in arrays}) > 1:
         shapes = " and ".join(str(array.shape) for array in arrays)
         raise InputError(f"cannot score arrays of shapes {shapes}; give one estimate for each true value")
     present = ~np.any(np.isnan(arrays), axis=0)
     return [array[present] for array in arrays]
+
+
+def _aligned(series: Sequence[ArrayLike]) -> list[ArrayLike]:
+    """The labelled inputs on the labels that they share, and with their dimensions in one order."""
+    named = [each for each in series if isinstance(each, xr.DataArray)]
+    labelled = {
+        at: each if isinstance(each, xr.DataArray) else _from_pandas(each, named[0].dims if named else None)
+        for at, each in enumerate(series)
+        if isinstance(each, xr.DataArray | pd.Series | pd.DataFrame)
+    }
+    if len(labelled) < 2:
+        return list(series)
+    dims = next(iter(labelled.values())).dims
+    if any(set(each.dims) != set(dims) for each in labelled.values()):
+        listed = " and ".join(str(each.dims) for each in labelled.values())
+        raise InputError(f"cannot pair values along {listed}; give them the same dimensions, or pass their .values")
+    shared = dict(zip(labelled, _on_shared_labels(list(labelled.values())), strict=True))
+    if len(shared) < len(series) and not all(
+        shared[at].equals(each.transpose(*dims)) and each.dims == dims for at, each in labelled.items()
+    ):
+        raise InputError("cannot pair a plain array with inputs whose labels differ; label all of them, or none")
+    return [shared[at].transpose(*dims) if at in shared else each for at, each in enumerate(series)]
+
+
+def _aligned_but_for_samples(estimate: xr.DataArray, truth: xr.DataArray) -> list[xr.DataArray]:
+    """The samples lie along the estimate's last dimension, or along the truth's last if it lacks that one."""
+    samples = [estimate.dims[-1], estimate.dims[-1] if estimate.dims[-1] in truth.dims else truth.dims[-1]]
+    pair = [
+        each.drop_vars([name for name in each.coords if dim in each[name].dims]).rename({dim: "_sample"})
+        for each, dim in zip((estimate, truth), samples, strict=True)
+    ]
+    pair = xr.broadcast(*_on_shared_labels(pair, exclude=["_sample"]), exclude=["_sample"])
+    return [each.transpose(..., "_sample") for each in pair]
+
+
+def _from_pandas(values: pd.Series | pd.DataFrame, dims: tuple[Hashable, ...] | None) -> xr.DataArray:
+    """Under the `dims` of an xarray input, if there is one. Stamps with a zone become UTC, as a station's are."""
+    dims = dims if dims and len(dims) == values.ndim else ("index", "columns")[: values.ndim]
+    if values.ndim > 1 and {axis.name for axis in values.axes} == set(dims):
+        dims = tuple(axis.name for axis in values.axes)
+    axes = [axis.tz_convert(None) if getattr(axis, "tz", None) else axis.to_flat_index() for axis in values.axes]
+    return xr.DataArray(
+        values.to_numpy(float, na_value=np.nan),
+        {dim: axis.rename(dim) for dim, axis in zip(dims, axes, strict=True)},
+        dims,
+    )
+
+
+def _on_shared_labels(arrays: Sequence[xr.DataArray], exclude: Sequence[str] = ()) -> Sequence[xr.DataArray]:
+    fix = "give them the same labels, or pass their .values to pair them by position"
+    try:
+        shared = xr.align(*arrays, join="inner", exclude=exclude)
+    except (ValueError, TypeError):
+        raise InputError(f"cannot pair inputs whose labels repeat or whose sizes differ; {fix}") from None
+    if not shared[0].size and all(each.size for each in arrays):
+        raise InputError(f"cannot pair inputs that share no label; {fix}")
+    return shared
 
 
 def _mean(values: np.ndarray) -> float:

@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from solarstats import timeshifts
 from solarstats.timeaxis import DAY, HOUR, step_of
 
 LOWEST_POSSIBLE = -50.0  # W/m2; a thermopile reads a little below zero at night, never this far
@@ -58,7 +59,8 @@ def doubts(station: xr.Dataset, sun: xr.Dataset) -> list[str]:
     present = ~np.isnan(ghi)
     step = step_of(station)
     if step < DAY:
-        light = np.where(present, np.maximum(ghi, 0), 0)
+        # What no sun could give at any hour is a sensor's fault, and not the clock's.
+        light = np.where(present & (ghi < 2000), np.maximum(ghi, 0), 0)
         dark = light[(sun["zenith"].values > 96) & (light > 20)].sum()
         if dark > 0.02 * light.sum():
             return [
@@ -76,19 +78,8 @@ def doubts(station: xr.Dataset, sun: xr.Dataset) -> list[str]:
                 f"the brightest GHI values are {brightest:.2g} times the extraterrestrial irradiance, "
                 "where about 0.8 is usual; check units"
             )
-    if step <= HOUR and not found:
-        offsets = _offsets(station, sun)
-        offset, astray = np.median(offsets) if offsets.size else 0, np.abs(offsets) > 45
-        if 5 <= astray.sum() <= offsets.size - 3 and astray.mean() > 0.1:
-            found.append(
-                f"on {astray.sum()} of its {offsets.size} clearest days GHI runs an hour or so off the sun; "
-                "check tz, and whether the clock follows daylight saving"
-            )
-        elif abs(offset) > 20:
-            found.append(
-                f"on its clearest days GHI runs {abs(offset):.0f} minutes "
-                f"{'behind' if offset > 0 else 'ahead of'} the sun; check tz, label and lon"
-            )
+    if step <= HOUR and not found and len(wrong := timeshifts.wrong_periods(station, sun)):
+        found.append(timeshifts.describe(wrong))
     impossible = present & np.isnan(plausible(station, sun))
     if impossible.any() and not found:
         first = np.datetime_as_string(station["time"].values[impossible][0], unit="m").replace("T", " ")
@@ -103,12 +94,6 @@ def doubts(station: xr.Dataset, sun: xr.Dataset) -> list[str]:
     return found
 
 
-def clock_offset(station: xr.Dataset, sun: xr.Dataset) -> float:
-    """Minutes by which the centre of GHI follows the sun's, on clear and complete days; NaN without one."""
-    offsets = _offsets(station, sun)
-    return float(np.median(offsets)) if offsets.size else float("nan")
-
-
 def _codes(values: np.ndarray, zenith: np.ndarray) -> list[tuple[float, int]]:
     """Values that stand out by how often they repeat, and are all nines or come by night as by day; with counts."""
     levels, counts = np.unique(values[np.abs(values) > 0], return_counts=True)
@@ -120,23 +105,3 @@ def _codes(values: np.ndarray, zenith: np.ndarray) -> list[tuple[float, int]]:
         if np.count_nonzero(_REPEATS * near >= counts[at]) == 1:
             found.append((float(levels[at]), int(counts[at])))
     return found
-
-
-def _offsets(station: xr.Dataset, sun: xr.Dataset) -> np.ndarray:
-    ghi, extra = station["ghi"].values, sun["ghi_extra"].values
-    day, hour = sun["solar_day"].values - int(sun["solar_day"].min()), sun["solar_time"].values
-    present = ~np.isnan(ghi)
-    ghi, seen = np.where(present, np.maximum(ghi, 0), 0), present * extra
-
-    def daily(values: np.ndarray) -> np.ndarray:
-        return np.bincount(day, values) + 1e-12
-
-    noon = daily(seen * hour) / daily(seen)
-    offset = daily(ghi * hour) / daily(ghi) - noon
-    # Cloud on one side of noon moves the centre too, but then no shifted clear day fits the curve.
-    clock = 24 * day + hour
-    shape = present * np.interp(clock - offset[day], clock, extra**1.2)
-    fit = daily(ghi * shape) ** 2 / (daily(ghi**2) * daily(shape**2))
-    whole = (daily(seen) > 0.95 * daily(extra)) & (np.abs(noon - 12) < 0.25)
-    clear = whole & (fit > 0.995) & (daily(ghi) > 0.5 * daily(seen))
-    return 60 * offset[clear]

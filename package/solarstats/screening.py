@@ -1,37 +1,47 @@
-"""Getting a record ready to be scored: quality control, and means over longer intervals."""
+"""Quality control of a station: removing what fails, and saying which sensor failed and when."""
+
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from solarstats import quality, solar
+from solarstats import quality, sensors, solar, timeshifts
+from solarstats.averaging import average
 from solarstats.errors import InputError, check_choice, warn
-from solarstats.timeaxis import DAY, HOUR, Duration, check_axis, describe, duration, run_lengths, seconds, step_of
+from solarstats.sites import COMPONENTS, each_site
+from solarstats.timeaxis import HOUR, check_axis, step_of
 
-_TWILIGHT = 0.12  # of the mean sun above the air; such an hour holds under 0.5 % of its day
-_COMPONENTS = ("ghi", "dhi", "dni")
-_TRACKER_OFF = 0.85
+__all__ = ["average", "find_faults", "screen"]
+
+_FAULT_COLUMNS = ["sensor", "fault", "first", "last", "days", "removed"]
+_GROSS = 0.15  # a closure error beyond any calibration's
+_UNUSABLE = 0.25  # a steady error that is no matter of calibration either
+_LASTING_DAYS, _LASTING_SHARE = 3, 0.25  # a sensor that fails so long and so often is not trusted in between
 
 
 def screen(station: xr.Dataset, limits: str = "physical") -> tuple[xr.Dataset, pd.DataFrame]:
-    """Remove the daylight values that fail the QCRad tests (Long and Shi 2008), as pvanalytics codes them.
+    """Remove the values that fail quality control, and warn of a sensor that fails for days.
 
-    A test runs if the station has its components. An interval that fails loses all three, except that a DNI beyond its
-    limits costs only the DNI.
+    The tests are QCRad's (Long and Shi 2008), with more for a stopped tracker and a frozen logger. Each runs if the
+    station has its components. Only the component at fault is removed, so GHI stays unless it is itself in doubt. A
+    sensor that keeps failing loses its whole faulty period. `find_faults` lists those periods.
 
     Parameters
     ----------
     station
-        One station with `ghi`, and perhaps `dni` and `dhi`, in W/m2.
+        A station with any of `ghi`, `dni` and `dhi`, in W/m2, or a network. Components are compared with each other
+        at steps of up to an hour.
     limits
         "physical" for QCRad's physically possible limits, or "extreme" for its extremely rare ones.
 
     Returns
     -------
     Dataset
-        The station, with NaN for what failed.
+        The station, with NaN for what failed. At night, that is only values that are impossible.
     DataFrame
-        The tests in order: how many values each `checked`, and how many it `removed` that no earlier one had.
+        The tests in order: how many rows each `checked`, and from how many it `removed` a value that no earlier one
+        had. A network's sites are added up.
 
     Examples
     --------
@@ -46,114 +56,217 @@ def screen(station: xr.Dataset, limits: str = "physical") -> tuple[xr.Dataset, p
     >>> tests.loc["GHI beyond its limits"].to_dict()
     {'checked': 20, 'removed': 1}
     """
-    from pvanalytics.quality.irradiance import check_irradiance_consistency_qcrad, check_irradiance_limits_qcrad
+    reports = []
 
-    check_choice("limits", limits, ("physical", "extreme"))
-    check_axis(station)
-    sun = solar.geometry(station)
-    zenith, extra = (pd.Series(sun[name].values) for name in ("zenith", "dni_extra"))
-    day = zenith < 90
-    parts = pd.DataFrame({name: station[name].values for name in _COMPONENTS if name in station}, dtype=float)
-    parts = parts.reindex(columns=_COMPONENTS)
-    ghi, dhi, dni = (parts[name].copy() for name in _COMPONENTS)
-    rows = {}
+    def screen_one(site: xr.Dataset) -> xr.Dataset:
+        result = _Screening(site, limits)
+        result.warn()
+        reports.append(pd.DataFrame.from_dict(result.tests, orient="index").rename_axis("test"))
+        return xr.Dataset({name: site[name].copy(data=result.kept[name]) for name in COMPONENTS if name in site})
 
-    def apply(test: str, needs: list[str], passed: pd.Series) -> None:
-        checked = day & parts[needs].notna().all(axis=1)
-        failed = checked & ~passed
-        parts.loc[failed, needs if needs == ["dni"] else list(_COMPONENTS)] = np.nan
-        rows[test] = {"checked": int(checked.sum()), "removed": int(failed.sum())}
-
-    within = check_irradiance_limits_qcrad(zenith, extra, ghi, dhi, dni, limits)
-    for name, passed in zip(_COMPONENTS, within, strict=True):
-        alive = ~np.isnan(quality.plausible(station, sun, name)) if name in station else True
-        apply(f"{name.upper()} beyond its limits", [name], passed & alive)
-    closes, ratio = check_irradiance_consistency_qcrad(zenith, ghi, dhi, parts["dni"], outside_domain=True)
-    apply("DHI well above GHI", ["ghi", "dhi"], ratio)
-    apply("GHI differs from DHI + DNI cos Z", list(_COMPONENTS), closes)
-    # A bright sky that is nearly all diffuse can be real for minutes, but not for hours.
-    bright = ghi > np.maximum(_TRACKER_OFF * solar.clear_sky(station)["ghi_clear"].values, 150)
-    unshaded = run_lengths((bright & (dhi > _TRACKER_OFF * ghi)).to_numpy()) >= 3 * HOUR / step_of(station)
-    apply("Tracker or shade off the sun", ["ghi", "dhi"], pd.Series(~unshaded))
-
-    removed = (day & ghi.notna() & parts["ghi"].isna()).sum() / max((day & ghi.notna()).sum(), 1)
-    if removed > 0.1:
-        worst = max(rows, key=lambda test: rows[test]["removed"])
-        warn(f"quality control removed {removed:.0%} of the daylight values (most as: {worst}); check the instruments")
-    kept = {name: station[name].copy(data=parts[name].to_numpy(copy=True)) for name in _COMPONENTS if name in station}
-    return station.assign(kept), pd.DataFrame.from_dict(rows, orient="index").rename_axis("test")
+    kept = each_site(station, screen_one)
+    components = {name: station[name].copy(data=kept[name].transpose(*station[name].dims).values) for name in kept}
+    return station.assign(components), sum(reports[1:], reports[0])
 
 
-def average(station: xr.Dataset, step: Duration = "1h", completeness: float = 0.9) -> xr.Dataset:
-    """Take a station's means over longer intervals of the UTC clock.
+def find_faults(station: xr.Dataset, limits: str = "physical") -> pd.DataFrame:
+    """List the periods in which a station's sensors or its clock were at fault, as `screen` finds them.
 
     Parameters
     ----------
     station
-        One station with `ghi`.
-    step
-        A duration such as "1h" or "1D": a multiple of the station's step, and up to a day.
-    completeness
-        The share of its daylight values that a mean of radiation needs. A missing night counts as zero, as does a day's
-        missing twilight. Other variables, such as cloud cover, need one value; text is dropped.
+        One station with any of `ghi`, `dni` and `dhi`, in W/m2, before it is screened.
+    limits
+        As for `screen`.
 
     Returns
     -------
-    Dataset
-        A station at the new step, in the same units.
+    DataFrame
+        A row for each period, in order of time: the `sensor` ("ghi", "dhi", "dni", "tracker" or "clock"), the `fault`
+        in words, the `first` and `last` local dates, the number of `days` that show it, and what `screen` has
+        `removed`: "the period", "the failures" or "nothing".
 
     Examples
     --------
-    >>> import pandas as pd
     >>> import solarstats as ss
-    >>> index = pd.date_range("2024-06-01 11:00", periods=4, freq="30min", tz="UTC")
-    >>> ghi = pd.Series([800, 900, 950, None], index)
-    >>> station = ss.from_pandas(ghi, lat=38.7, lon=-9.1, label="start")
-    >>> ss.average(station, "1h").ghi.values
-    array([850.,  nan])
-    >>> ss.average(station, "1h", completeness=0.5).ghi.values
-    array([850., 950.])
+    >>> station = ss.datasets.load_station("dwd-try/potsdam")
+    >>> station["dhi"] = station.dhi.where(station.time.dt.month != 5, 0)
+    >>> for row in ss.find_faults(station).itertuples():
+    ...     print(row.sensor, row.fault, row.first.date(), row.last.date())
+    dhi is dead or beyond its limits 2010-05-01 2010-05-31
     """
-    check_axis(station)
-    old, new = step_of(station), duration(step, "step")
-    if not 0 < completeness <= 1:
-        raise InputError(f"completeness is {completeness!r}; give a share above 0 and up to 1")
-    if new == old:
-        return station
-    if new < old or new > DAY or new % old:
-        raise InputError(
-            f"values every {describe(old)} cannot be averaged to {describe(new)}; use a record whose step divides it"
+    if "site" in getattr(station, "dims", ()):
+        raise InputError("this is a network; give one of its sites, as network.isel(site=0)")
+    return _Screening(station, limits).faults
+
+
+class _Screening:
+    """One station's `kept` values, the counts of its `tests`, and its `faults`."""
+
+    def __init__(self, station: xr.Dataset, limits: str) -> None:
+        check_choice("limits", limits, ("physical", "extreme"))
+        check_axis(station, COMPONENTS)
+        self.station, self.sun = station, solar.geometry(station)
+        self.readings = sensors.Readings.of(station, self.sun)
+        self.kept = self.readings.values
+        self.given = {name: ~np.isnan(values) for name, values in self.kept.items()}
+        self.day = self.readings.zenith < 90
+        self.comparable = self.day & (step_of(station) <= HOUR)
+        self.tests: dict[str, dict[str, int]] = {}
+        self._found: list[pd.DataFrame] = []
+        self._distrusted = {name: np.zeros(self.day.size, bool) for name in COMPONENTS}
+
+        self.clock = self._check_clock()
+        self._check_limits(limits)
+        self._check_stuck()
+        self._check_closure(self._check_scale())
+        self._check_tracker()
+        self._remove("Within a sensor's faulty period", self.day & self._have_any(), self._distrusted)
+        faults = pd.concat([part for part in self._found if len(part)] or [pd.DataFrame(columns=_FAULT_COLUMNS)])
+        self.faults = faults[_FAULT_COLUMNS].sort_values(["first", "sensor"], ignore_index=True)
+
+    def _check_clock(self) -> pd.DataFrame:
+        self.mistimed = np.zeros(self.day.size, bool)
+        if "ghi" not in self.station or not self.comparable.any():
+            return pd.DataFrame()
+        wrong = timeshifts.wrong_periods(self.station, self.sun)
+        self._found.append(wrong.assign(sensor="clock", removed="nothing"))
+        for period in wrong.itertuples():
+            self.mistimed |= self._during(period.first, period.last)
+        return wrong
+
+    def _check_limits(self, limits: str) -> None:
+        from pvanalytics.quality.irradiance import check_irradiance_limits_qcrad
+
+        series = map(pd.Series, (self.readings.zenith, self.sun["dni_extra"].values, *self.kept.values()))
+        for name, within in zip(COMPONENTS, check_irradiance_limits_qcrad(*series, limits), strict=True):
+            failed = self.day & ~within.to_numpy()
+            if name in self.station:
+                failed |= np.isnan(quality.plausible(self.station, self.sun, name))
+            if name == "dhi":  # even the cleanest air scatters more
+                failed |= (self.kept["ghi"] > 100) & (self.kept["dhi"] < 0.015 * self.kept["ghi"])
+            failed &= self.given[name]
+            self._note(name, "is dead or beyond its limits", failed & (self.readings.zenith < 80), [name])
+            self._remove(f"{name.upper()} beyond its limits", self.given[name] & (self.day | failed), {name: failed})
+
+    def _check_stuck(self) -> None:
+        failed = {name: sensors.stuck(self.readings, name) for name in COMPONENTS}
+        for name in COMPONENTS:
+            self._note(name, "is stuck at one value", failed[name], [name])
+        self._remove(
+            "One value repeated for hours", self._have_any() & (self.day | np.any([*failed.values()], 0)), failed
         )
-    time, width = seconds(station["time"].values), new.total_seconds()
-    # Counting rows from the first keeps the blocks whole where stamps drift.
-    count, lead = new // old, int(time[0] % width // old.total_seconds())
-    blocks = -(-(lead + time.size) // count)
 
-    def table(values: np.ndarray) -> np.ndarray:
-        ends = (lead, blocks * count - lead - time.size)
-        return np.pad(values.astype(float), ends, constant_values=np.nan).reshape(blocks, count)
+    def _check_scale(self) -> sensors.Readings:
+        """Returns the readings without their steady errors, which would mislead the test of closure."""
+        values = dict(self.kept)
+        if self.comparable.any():
+            found = sensors.scale_errors(self.readings)
+            found["fault"] = [
+                f"reads {abs(error):.0%} {'high' if error > 0 else 'low'}{' against GHI' if sensor == 'dhi' else ''}"
+                for sensor, error in zip(found["sensor"], found["error"], strict=True)
+            ]
+            # A small error that the sensor always had is a matter of calibration, which its owner can correct.
+            unusable = found["changed"] | (found["error"].abs() > _UNUSABLE)
+            found["removed"] = np.where(unusable, "the period", "nothing")
+            for period in found.itertuples():
+                rows = self._during(period.first, period.last)
+                corrected = values | {period.sensor: values[period.sensor] / (1 + period.error)}
+                before, after = (replace(self.readings, values=each).closure_error() for each in (values, corrected))
+                # Some days of the month may be sound.
+                values[period.sensor] = np.where(
+                    rows & (abs(after) < abs(before)), corrected[period.sensor], values[period.sensor]
+                )
+                self._distrusted[period.sensor] |= rows & (period.removed == "the period")
+                if period.error > _UNUSABLE and not self.given["dni"][rows].any():  # or else GHI is far too low
+                    self._distrusted["ghi"] |= rows
+            self._found.append(found)
+        return replace(self.readings, values=values)
 
-    def mean(values: np.ndarray) -> np.ndarray:
-        present = np.sum(~np.isnan(values), axis=1)
-        return np.nansum(values, axis=1) / np.where(present, present, np.nan)
+    def _check_closure(self, readings: sensors.Readings) -> None:
+        from pvanalytics.quality.irradiance import check_irradiance_consistency_qcrad
 
-    extra = table(solar.geometry(station)["ghi_extra"].values)
-    night = extra <= (_TWILIGHT * np.nanmean(extra, axis=1, keepdims=True) if new == DAY else 0)
-    means = {}
-    for name, variable in station.data_vars.items():
-        if variable.dims != ("time",) or variable.dtype.kind not in "fiub":
-            continue
-        values = table(variable.values)
-        if str(name).startswith(_COMPONENTS):
-            whole = np.sum(~np.isnan(values) & ~night, axis=1) >= completeness * np.sum(~night, axis=1) - 1e-9
-            values = np.where(whole[:, None], np.where(night & np.isnan(values), 0, values), np.nan)
-        means[name] = ("time", mean(values), variable.attrs)
-    middle = mean(table(time) - (np.arange(count) - (count - 1) / 2) * old.total_seconds())
-    middle = middle // width * width if new == DAY else middle  # a daily value stands under its date
-    place = {name: station[name] for name in station.coords if "time" not in station[name].dims}
-    label = station.attrs.get("label", "middle").replace("instant", "middle")
-    return xr.Dataset(
-        means,
-        coords={"time": np.round(middle * 1000).astype("datetime64[ms]").astype("datetime64[ns]"), **place},
-        attrs={**station.attrs, "label": label, "step_seconds": width},
-    )
+        series = map(pd.Series, (readings.zenith, *readings.values.values()))
+        closes, below = (each.to_numpy() for each in check_irradiance_consistency_qcrad(*series, outside_domain=True))
+        ghi, dhi, beam = readings.horizontal()
+        paired, complete = (self.comparable & ~np.isnan(values) for values in (ghi + dhi, ghi + dhi + beam))
+        # Without DHI, the beam alone may still exceed GHI.
+        lone_beam = self.comparable & np.isnan(dhi) & ~np.isnan(ghi + beam) & (self.readings.zenith < 75)
+        above, apart = paired & ~below, (complete & ~closes) | (lone_beam & (beam > np.maximum(1.08 * ghi, 50)))
+        blamed = sensors.blame(readings, above | apart)
+        blamed["ghi"] &= ~self.mistimed  # there, it is the cosine that is wrong
+
+        error = readings.closure_error()
+        gross = (
+            (np.abs(error) > np.where(complete, _GROSS, _UNUSABLE) * ghi) & (self.readings.zenith < 75) & ~self.mistimed
+        )
+        for name in COMPONENTS:
+            # GHI is reported only on evidence against it, and DHI and DNI only where they can be told apart.
+            alone = blamed[name] & (sum(blamed.values()) == 1)
+            too_high = error < 0 if name == "ghi" else error > 0
+            self._note(name, "reads far too high", alone & gross & too_high, [name])
+            self._note(name, "reads far too low", alone & gross & ~too_high, [name])
+        for one, other in (("ghi", "dhi"), ("ghi", "dni"), ("dhi", "dni")):
+            self._note(f"{one} or {other}", "is wrong", blamed[one] & blamed[other] & gross, [one, other])
+        self._remove("DHI well above GHI", paired, {name: rows & above for name, rows in blamed.items()})
+        self._remove("GHI differs from DHI + DNI cos Z", (complete | lone_beam) & ~above, blamed)
+
+    def _check_tracker(self) -> None:
+        checked = self.comparable & ~np.isnan(self.kept["ghi"]) & self._have_any("dhi", "dni")
+        failed = checked & sensors.tracker_off(self.readings)
+        if self.given["dni"].any() and self.given["dhi"].any():
+            self._note("tracker", "is off the sun", failed, ["dhi", "dni"])
+        elif self.given["dhi"].any():
+            self._note("dhi", "is not shaded from the sun", failed, ["dhi"])
+        else:
+            self._note("dni", "does not see the sun", failed, ["dni"])
+        self._remove("Tracker or shade off the sun", checked, {"dhi": failed, "dni": failed})
+
+    def _have_any(self, *names: str) -> np.ndarray:
+        return np.any([~np.isnan(self.kept[name]) for name in names or COMPONENTS], axis=0)
+
+    def _during(self, first: pd.Timestamp, last: pd.Timestamp) -> np.ndarray:
+        return ((self.readings.dates >= first) & (self.readings.dates <= last))[self.readings.day]
+
+    def _note(self, sensor: str, fault: str, failed: np.ndarray, names: list[str]) -> None:
+        """Record the periods of a fault. Over a lasting one, the components that it `names` are distrusted."""
+        if not failed.any():
+            return
+        periods = sensors.faulty_periods(self.readings, failed, self._have_any(*names))
+        lasting = (periods["days"] >= _LASTING_DAYS) & (periods["share"] >= _LASTING_SHARE)
+        for period in periods[lasting].itertuples():
+            first, last = np.flatnonzero(failed & self._during(period.first, period.last))[[0, -1]]
+            for name in names:
+                self._distrusted[name][first : last + 1] = True
+        removed = np.where(lasting, "the period", "the failures")
+        self._found.append(periods.assign(sensor=sensor, fault=fault, removed=removed))
+
+    def _remove(self, test: str, checked: np.ndarray, failed: dict[str, np.ndarray]) -> None:
+        removed = np.zeros(checked.size, bool)
+        for name, rows in failed.items():
+            removed |= checked & rows & ~np.isnan(self.kept[name])
+            self.kept[name][checked & rows] = np.nan
+        self.tests[test] = {"checked": int(checked.sum()), "removed": int(removed.sum())}
+
+    def warn(self) -> None:
+        """One line for the clock, and one for each sensor that failed on several days."""
+        if len(self.clock):
+            warn(timeshifts.describe(self.clock))
+        several = self.faults[(self.faults["days"] > 1) & (self.faults["sensor"] != "clock")]
+        for (sensor, kept), periods in several.groupby(["sensor", several["removed"] == "nothing"], sort=False):
+            longest = periods.loc[periods["days"].idxmax()]
+            what = "the tracker of DHI and DNI" if sensor == "tracker" else sensor.upper().replace(" OR ", " or ")
+            more = ""
+            if len(periods) > 1:
+                more = f", the longest of {len(periods)} periods from {periods['first'].min():%Y-%m-%d} to "
+                more += f"{periods['last'].max():%Y-%m-%d} that find_faults lists"
+            done = "it was kept, so check its calibration" if kept else "what failed was removed; check the instrument"
+            when = f"from {longest['first']:%Y-%m-%d} to {longest['last']:%Y-%m-%d}"
+            warn(f"{what} {longest['fault']} {when}{more}; {done}")
+        given = max((self.day & rows).sum() for rows in self.given.values())
+        worst = max(self.tests, key=lambda test: self.tests[test]["removed"])
+        share = sum(test["removed"] for test in self.tests.values()) / max(given, 1)
+        if share > 0.1 and several.empty:
+            warn(
+                f"quality control removed {share:.0%} of the daylight values (most as: {worst}); check the instruments"
+            )

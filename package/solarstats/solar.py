@@ -1,7 +1,7 @@
 """Sun geometry and clear sky, averaged over each interval of a station."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,13 +9,14 @@ import pvlib
 import xarray as xr
 
 from solarstats.errors import InputError
-from solarstats.timeaxis import DAY, seconds, step_of
+from solarstats.timeaxis import DAY, HOUR, interval_of, seconds
 
 __all__ = ["clear_sky", "clearness_index", "geometry"]
 
 _SAMPLE_SECONDS = 120  # an interval is sampled at least this often
 _NODE_SECONDS = 43_200  # the solar position algorithm runs this often
 _PARALLAX = math.radians(8.794 / 3600)
+_HIGHEST_FITTED = 2500.0  # metres; a little higher, Ineichen's factor 0.868 + 0.0000509 h passes 1
 _DELTA_T = 67.0  # terrestrial minus universal time in seconds, pvlib's default
 
 
@@ -69,6 +70,9 @@ def clear_sky(station: xr.Dataset) -> xr.Dataset:
     """Find Ineichen and Perez's clear sky at one `station`, with pvlib's turbidity climatology.
 
     Returns a Dataset of `ghi_clear`, `dni_clear` and `dhi_clear` in W/m2, averaged over each interval.
+
+    The model's empirical terms grow with altitude until they pass the extraterrestrial irradiance. So above 2,500 m
+    they keep their values for that height, and only the air mass goes on falling.
 
     Examples
     --------
@@ -124,7 +128,43 @@ def ineichen(
     elevation = np.degrees(np.arcsin(cos_zenith))
     apparent = 90 - elevation - pvlib.spa.atmospheric_refraction_correction(pressure / 100, 12.0, elevation, 0.5667)
     airmass = pvlib.atmosphere.get_absolute_airmass(pvlib.atmosphere.get_relative_airmass(apparent), pressure)
-    return pvlib.clearsky.ineichen(apparent, airmass, turbidity, altitude, dni_extra)
+    return pvlib.clearsky.ineichen(apparent, airmass, turbidity, np.minimum(altitude, _HIGHEST_FITTED), dni_extra)
+
+
+def beam_cosine(station: xr.Dataset) -> np.ndarray:
+    """The cos(zenith) that turns an interval's mean DNI into its mean beam on the horizontal.
+
+    Up to an hour it is the plain mean. Over a longer interval the beam comes mostly while the sun is high, and not at
+    all by night, so the mean is weighted by a clear sky's DNI.
+    """
+    if interval_of(station) <= HOUR:
+        return geometry(station)["cos_zenith"].values
+    return beam_weighted(station, [0.0])[0]
+
+
+def beam_weighted(station: xr.Dataset, tilts: Sequence[float]) -> np.ndarray:
+    """For each plane that faces the equator, the cosine of the angle of incidence, with 0 for a sun behind it.
+
+    It is the mean over each interval, weighted by a clear sky's DNI.
+    """
+    sun = _Sun(station)
+    altitude, turbidity = altitude_of(station), sun.turbidity()
+    total, weights = np.zeros((len(tilts), sun.middle.size)), np.zeros(sun.middle.size)
+    for offset, cos_zenith in zip(sun.offsets, sun.samples(), strict=True):
+        up = cos_zenith > 0
+        dni = ineichen(cos_zenith[up], turbidity[up], altitude, sun.dni_extra[up])["dni"]
+        weights[up] += dni
+        # Such a plane is parallel to the ground at a latitude that is nearer the equator by its tilt.
+        latitudes = sun.lat - np.copysign(tilts, sun.lat)[:, None]
+        total[:, up] += dni * np.maximum(sun.cos_zenith(sun.middle[up] + offset, latitudes), 0)
+    return total / np.where(weights > 0, weights, np.inf)
+
+
+def global_irradiance(station: xr.Dataset) -> np.ndarray:
+    """A station's GHI, or the sum of its components if it has only those, as the result of `separate` has."""
+    if "ghi" in station:
+        return station["ghi"].values
+    return station["dhi"].values + station["dni"].values * beam_cosine(station)
 
 
 def linke_turbidity(station: xr.Dataset) -> np.ndarray:
@@ -162,7 +202,7 @@ class _Sun:
     def __init__(self, station: xr.Dataset) -> None:
         self.lat, self.lon = _place(station)
         self.middle = seconds(station["time"].values)
-        step = step_of(station)
+        step = interval_of(station)
         if step >= DAY:
             self.middle = self.middle // 86_400 * 86_400 + 43_200 - 240 * self.lon
         instant = station.attrs.get("label") == "instant" and step < DAY
@@ -189,11 +229,11 @@ class _Sun:
     def solar_days(self, time: np.ndarray) -> np.ndarray:
         return time / 86_400 + self.lon / 360 + np.interp(time, self._nodes, self._equation_of_time)
 
-    def cos_zenith(self, time: np.ndarray) -> np.ndarray:
+    def cos_zenith(self, time: np.ndarray, latitudes: np.ndarray | None = None) -> np.ndarray:
         sin_declination = np.interp(time, self._nodes, self._sin_declination)
         cos_hour_angle = -np.cos(2 * np.pi * (self.solar_days(time) % 1.0))
-        lat = math.radians(self.lat)
-        centred = math.sin(lat) * sin_declination + math.cos(lat) * np.sqrt(1 - sin_declination**2) * cos_hour_angle
+        lat = np.radians(self.lat if latitudes is None else latitudes)
+        centred = np.sin(lat) * sin_declination + np.cos(lat) * np.sqrt(1 - sin_declination**2) * cos_hour_angle
         return np.clip(centred - _PARALLAX * (1 - centred**2), -1.0, 1.0)
 
     def samples(self) -> Iterator[np.ndarray]:

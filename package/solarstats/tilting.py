@@ -7,27 +7,28 @@ import pvlib
 import xarray as xr
 
 from solarstats import solar
+from solarstats.errors import InputError
 
 ALBEDO = 0.2
+_LOW_SUN = 0.05  # cos(zenith); under 3 degrees high, a beam cannot be told from the sky around it
 
 
 def tilted(station: xr.Dataset, tilts: Sequence[float]) -> xr.DataArray:
-    """By `tilt` in degrees, from a station's `ghi` and `dhi`, with the sky of Hay and Davies. A flat plane gets GHI."""
-    sun, lat = solar.geometry(station), float(station["lat"])
+    """By `tilt` in degrees, from a station's `ghi` and `dhi`, with the sky of Hay and Davies. A flat plane gets GHI.
 
-    def facing(tilt: float) -> np.ndarray:
-        """Such a plane is parallel to the ground at a latitude that much nearer the equator."""
-        moved = station.assign_coords(lat=lat - np.copysign(tilt, lat)).assign_attrs(label="instant")
-        return np.maximum(solar.geometry(moved)["cos_zenith"].values, 0.01)
-
-    ghi, cos_zenith = station["ghi"].values.clip(0), sun["cos_zenith"].values
-    # With the sun under 3 degrees high, a beam cannot be told from the sky around it.
-    beam = np.where(
-        cos_zenith > 0.05, (ghi - station["dhi"].values).clip(0, cos_zenith * sun["dni_extra"].values), 0 * ghi
-    )
-    dni, flat, planes = beam / np.maximum(cos_zenith, 0.05), facing(0), []
-    for tilt in tilts:
-        ratio = (facing(tilt) / flat).clip(max=1 / 0.05)
-        sky = pvlib.irradiance.haydavies(tilt, 180, ghi - beam, dni, sun["dni_extra"].values, projection_ratio=ratio)
+    Within each interval the beam is taken to rise and fall as a clear sky's does, so the step may be up to a day.
+    """
+    if "dhi" not in station or not ("ghi" in station or "dni" in station):
+        raise InputError("a tilted plane needs ghi and dhi; get dhi from separate")
+    sun = solar.geometry(station)
+    flat, *incidences = solar.beam_weighted(station, [0, *tilts])
+    ghi, extra = solar.global_irradiance(station).clip(0), sun["ghi_extra"].values
+    beam = (ghi - station["dhi"].values).clip(0, np.where(flat > _LOW_SUN, extra, 0))
+    planes = []
+    for tilt, incidence in zip(tilts, incidences, strict=True):
+        ratio = incidence / np.maximum(flat, _LOW_SUN)
+        # The sky's anisotropy, DNI over its extraterrestrial value, is the same ratio on the horizontal.
+        sky = pvlib.irradiance.haydavies(tilt, 180, ghi - beam, beam, np.maximum(extra, 1e-9), projection_ratio=ratio)
         planes.append(beam * ratio + sky + pvlib.irradiance.get_ground_diffuse(tilt, ghi, ALBEDO))
-    return xr.concat([station["ghi"].copy(data=plane) for plane in planes], "tilt").assign_coords(tilt=list(tilts))
+    coords = {"tilt": list(tilts), **station["dhi"].coords}
+    return xr.DataArray(planes, coords, ("tilt", "time"), "ghi", {"units": "W m-2"})

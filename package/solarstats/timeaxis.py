@@ -8,11 +8,15 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from solarstats.errors import InputError
+from solarstats.errors import InputError, warn
 
 MINUTE = pd.Timedelta(minutes=1)
 HOUR = pd.Timedelta(hours=1)
 DAY = pd.Timedelta(days=1)
+
+_FIRST = (
+    "solarstats_first_stamp"  # in the encoding of `time`, which xarray keeps in a selection and drops in `resample`
+)
 
 Duration = str | timedelta | np.timedelta64
 
@@ -37,17 +41,74 @@ def commonest_step(time: ArrayLike) -> pd.Timedelta:
 
 
 def step_of(station: xr.Dataset) -> pd.Timedelta:
-    """The length of a station's intervals."""
+    """The distance from one of a station's rows to the next."""
     if station.sizes["time"] == 1 and "step_seconds" in station.attrs:
         return pd.Timedelta(seconds=station.attrs["step_seconds"])
     return commonest_step(station["time"].values)
 
 
-def check_axis(station: xr.Dataset) -> None:
-    """Refuse what is not one station's GHI on an even time axis."""
+def with_step(station: xr.Dataset, step: pd.Timedelta) -> xr.Dataset:
+    """Record the step of a new time axis, for `interval_of`."""
+    station = station.assign_attrs(step_seconds=step.total_seconds())
+    station["time"].encoding[_FIRST] = float(seconds(station["time"].values[0]))
+    return station
+
+
+def interval_of(station: xr.Dataset) -> pd.Timedelta:
+    """The length of time that each value stands for. That is the step, unless rows were selected from a finer record.
+
+    Where the stamps do not show whether rows were selected or averaged, it warns.
+    """
+    step, time = step_of(station), seconds(station["time"].values)
+    new, old = step.total_seconds(), float(station.attrs.get("step_seconds", 0))
+    if not old or abs(new) < 1.5 * old:
+        return step if new > 0 or not old else pd.Timedelta(seconds=old)
+    first, instants = station["time"].encoding.get(_FIRST), station.attrs.get("label") == "instant"
+    interval = pd.Timedelta(seconds=old)
+    was = f"the station had a step of {describe(interval)}, and now has one of {describe(step)}"
+
+    def all_at(phase: float, period: float) -> bool:
+        return bool(np.all(np.abs((time - phase + period / 2) % period - period / 2) < 0.02 * old))
+
+    if first is None:  # the stamps are new
+        if all_at(0, min(new, DAY.total_seconds())):
+            if step < DAY:
+                warn(f"{was}, stamped at the start; the sun is placed for stamps at the middle, so use average instead")
+            return step
+        if step < DAY and all_at(new / 2, new):
+            return step
+    elif (instants and step < DAY) or all_at(first + old / 2, old):  # `coarsen` stamps between the old rows
+        return step
+    elif not all_at(first + (new - old) / 2, new):  # or else on the middle one of each block
+        return interval
+    warn(f"{was}; its rows are taken as a selection, so if they are means, make them with average")
+    return interval
+
+
+def with_absent_rows(station: xr.Dataset) -> tuple[xr.Dataset, np.ndarray]:
+    """A selection of rows on the complete axis of its own interval, and where on that axis its rows lie."""
+    interval, time = interval_of(station), seconds(station["time"].values)
+    rows = np.cumsum(np.round(np.diff(time, prepend=time[0]) / interval.total_seconds())).astype(np.int64)
+    if rows[-1] < rows.size:
+        return station, rows
+    stamps = as_stamps(np.interp(np.arange(rows[-1] + 1), rows, time))
+    stamps[rows] = station["time"].values
+    return with_step(station.reindex(time=stamps), interval), rows
+
+
+def as_stamps(time: np.ndarray) -> np.ndarray:
+    """Stamps from seconds since 1970, to the millisecond."""
+    return np.round(time * 1000).astype("datetime64[ms]").astype("datetime64[ns]")
+
+
+def check_axis(station: xr.Dataset, needs: tuple[str, ...] = ("ghi",)) -> None:
+    """Refuse what is not one station on an even time axis, with at least one of the variables that a method `needs`."""
     fix = "make the station with read_station or from_pandas"
-    if not isinstance(station, xr.Dataset) or "ghi" not in station or station["ghi"].dims != ("time",):
+    present = [name for name in needs if name in station] if isinstance(station, xr.Dataset) else []
+    if not present or station[present[0]].dims != ("time",):
         raise InputError(f"there is no ghi series of one place; {fix}")
+    if not station.sizes["time"]:
+        raise InputError("the station has no rows; check the period that was selected")
     if station["time"].dtype.kind != "M":
         raise InputError(f"the station's time is not on the standard calendar; {fix}")
     steps = np.diff(seconds(station["time"].values)) / (step_of(station).total_seconds() or np.nan)

@@ -4,7 +4,7 @@ import pvlib
 import pytest
 
 import solarstats as ss
-from solarstats import quality
+from solarstats import timeshifts
 from solarstats.datasets import load_station, readers, registry
 from solarstats.datasets.registry import catalogue
 from solarstats.datasets.tables import published
@@ -23,7 +23,7 @@ RECORDS = [
 def test_every_record_opens_with_its_clock_on_the_sun(public, name):
     public(name)
     station = load_station(name)
-    offset = quality.clock_offset(station, ss.solar.geometry(station))
+    offset = timeshifts.daily_shifts(station, ss.solar.geometry(station)).median()
     assert abs(offset) < 10, "minutes"
 
 

@@ -9,7 +9,7 @@ import pytest
 
 import providers
 import solarstats as ss
-from solarstats import quality
+from solarstats import timeshifts
 from support import weather
 
 PLACE = (46.8, 21.9)
@@ -85,7 +85,7 @@ def test_a_tilted_plane_is_not_taken_for_ghi(tmp_path, layout):
 
 
 def offset(station):
-    return quality.clock_offset(station, ss.solar.geometry(station))
+    return timeshifts.daily_shifts(station, ss.solar.geometry(station)).median()
 
 
 @pytest.mark.filterwarnings("ignore:.*impossible")

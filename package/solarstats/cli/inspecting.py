@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from solarstats import inspection, quality, screening, solar
+from solarstats import inspection, screening, solar, timeshifts
 from solarstats.io.record import LABELS, RADIATION, Options, Record
 from solarstats.io.zones import wall_clock
 from solarstats.timeaxis import DAY, HOUR, describe, step_of
@@ -60,7 +60,7 @@ def lines(station: xr.Dataset, records: Mapping[str, Record], options: Options) 
     if "fill_flag" in station:
         yield "", f"Filled by the source: {int((station['fill_flag'] > 0).sum()):,}"
     if step <= HOUR:
-        offset = quality.clock_offset(station, solar.geometry(station))
+        offset = timeshifts.daily_shifts(station, solar.geometry(station)).median()
         lag = f"{abs(offset):.0f} minutes {'behind' if offset > 0 else 'ahead of'} the sun on clear days"
         yield "Sun", "no day is clear enough to check the clock" if np.isnan(offset) else f"GHI runs {lag}"
 

@@ -75,7 +75,7 @@ def fill(
     if reference is not None and method != "auto":
         raise InputError(f"{method} cannot use a reference; choose the method auto")
     work = partial(_fill, method=method, max_gap=max_gap, reference=reference, ends=ends, seed=seed)
-    return each_site(station, work, blank={"filled": False, "origin": _MISSING})
+    return each_site(station, work)
 
 
 def _fill(

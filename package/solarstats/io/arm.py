@@ -1,14 +1,16 @@
 """NetCDF files of the Atmospheric Radiation Measurement programme: radiometers (SKYRAD, QCRAD) and sky imagers."""
 
 import re
+from collections.abc import Hashable, Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from solarstats import store
-from solarstats.errors import InputError
+from solarstats.errors import InputError, warn
 from solarstats.io.record import Options, Record
 from solarstats.io.text import without_codes
 
@@ -66,10 +68,42 @@ def _checked(file: xr.Dataset, name: str) -> np.ndarray:
     if f"qc_{name}" not in file:
         return values
     flags = file[f"qc_{name}"]
-    # The meaning of each bit stands on the flag variable, or else once for the whole file.
+    codes = np.nan_to_num(flags.values).astype(np.int64)
+    # The meanings stand on the flag variable, or else once for the whole file.
     for attrs in (flags.attrs, file.attrs):
-        bits = {int(bit[1]): text for key, text in attrs.items() if (bit := re.search(r"bit_(\d+)_assessment", key))}
-        if bits:
-            bad = sum(1 << (bit - 1) for bit, assessment in bits.items() if bit and assessment == "Bad")
-            return np.where(flags.values.astype(np.int64) & bad, np.nan, values)
+        if (bad := _bad(codes, attrs)) is not None:
+            return np.where(bad, np.nan, values)
+    if codes.any():
+        warn(
+            f"does not say what the flags in qc_{name} mean, so its {np.count_nonzero(codes):,} flagged values are kept"
+        )
     return values
+
+
+def _bad(codes: np.ndarray, attrs: Mapping[Hashable, Any]) -> np.ndarray | None:
+    """Where the attributes assess a flag as bad or missing; None if they assess none.
+
+    Full files pack a test into each bit. Summary files hold one integer, such as 2 for bad.
+    """
+    texts = {str(key): text for key, text in attrs.items() if isinstance(text, str)}
+
+    def numbered(pattern: str) -> dict[int, str]:
+        return {int(found[1]): text for key, text in texts.items() if (found := re.search(pattern, key))}
+
+    def failing(meanings: Mapping[int, str]) -> list[int]:
+        return [code for code, text in meanings.items() if re.match(r"(?i)\W*(bad|missing|incorrect)", text)]
+
+    if bits := numbered(r"bit_(\d+)_assessment"):
+        return codes & sum(1 << (bit - 1) for bit in failing(bits) if bit) != 0
+    words = str(attrs.get("flag_assessments", attrs.get("flag_meanings", ""))).split()
+    if words and "flag_masks" in attrs:
+        return codes & sum(failing(dict(zip(np.atleast_1d(attrs["flag_masks"]).tolist(), words, strict=False)))) != 0
+    described = " ".join(text for key, text in texts.items() if re.search("description|comment", key))
+    meanings = (
+        numbered(r"flag_(\d+)_assessment")
+        or dict(zip(np.atleast_1d(attrs.get("flag_values", [])).tolist(), words, strict=False))
+        or {
+            int(code): word for code, word in re.findall(r"(?i)(-?\d+) *[=:] *(?:data +)?(good|bad|missing)", described)
+        }
+    )
+    return np.isin(codes, failing(meanings)) if meanings else None

@@ -12,7 +12,7 @@ from solarstats.errors import InputError, blaming, unknown, warn
 from solarstats.io import axis, weather, zones
 from solarstats.io.paths import title_of
 from solarstats.io.record import COMPONENTS, LABELS, RADIATION, WEATHER, Options, Record
-from solarstats.timeaxis import DAY, describe
+from solarstats.timeaxis import DAY, describe, with_step
 from solarstats.units import to_watts
 
 _RANGES = {"lat": (-90, 90), "lon": (-180, 360), "altitude": (-500, 9000)}
@@ -36,7 +36,7 @@ def assemble(records: Sequence[Record], names: Sequence[str], options: Options) 
         with blaming(name):
             frames.append(_converted(record, options, step))
     source = ", ".join(dict.fromkeys(record.source for record in records))
-    attrs: dict[str, Any] = {"source": source, "step_seconds": step.total_seconds()}
+    attrs: dict[str, Any] = {"source": source}
     if any(record.typical for record in records):
         attrs["period"] = "a typical year"
     with blaming(title):
@@ -47,6 +47,7 @@ def assemble(records: Sequence[Record], names: Sequence[str], options: Options) 
     time = frame.index if step == DAY else frame.index.tz_convert(None) + LABELS[label] * step
 
     station = xr.Dataset(coords={"time": time.to_numpy("datetime64[ns]"), **coordinates}, attrs=attrs)
+    station = with_step(station, step)
     station.coords["altitude"] = solar.altitude_of(station)
     for name in frame:
         unit = "W m-2" if name in RADIATION else WEATHER.get(name)

@@ -10,6 +10,8 @@ from solarstats.io.record import Options, Record
 from solarstats.solar import wrap_longitude
 
 _ELEMENTS = {"ghi": "100", "dni": "201", "dhi": "300", "temp_air": "930", "relative_humidity": "933"}
+# Flags for possible problems (13), under 90 % of the interval measured (60 to 67), and missing or bad data (99).
+_UNSOUND = (13, *range(60, 68), 99)
 _PACIFIC_FROM = -117.0  # degrees; some stations east of here keep Mountain time
 
 
@@ -28,6 +30,8 @@ def read(text: str, options: Options) -> Record:
             check_choice("element", name, elements)
         names |= {ours: str(name) for ours, name in options.columns.items()}
         start = data.index.tz_localize(None)
-        frame = chosen(data, names, start + (start[1] - start[0]))
+        flags = {name: data[f"{name}_flag"] for name in names.values()}
+        sound = data.assign(**{name: data[name].mask(flag.isin(_UNSOUND)) for name, flag in flags.items()})
+        frame = chosen(sound, names, start + (start[1] - start[0]))
     pacific = options.lon is None or wrap_longitude(options.lon) < _PACIFIC_FROM
     return Record(frame, "SRML", tz="UTC-8" if pacific else None, label="end", headers=names)

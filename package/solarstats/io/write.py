@@ -10,7 +10,7 @@ import xarray as xr
 from solarstats import __version__, atomic, store, streaming
 from solarstats.io.record import LABELS
 from solarstats.io.zones import wall_clock
-from solarstats.timeaxis import DAY, step_of
+from solarstats.timeaxis import DAY, interval_of
 
 
 def write_csv(result: xr.Dataset, path: Path) -> None:
@@ -30,7 +30,7 @@ def as_table(result: xr.Dataset) -> pd.DataFrame:
         if "flag_meanings" in variable.attrs:
             table[name] = np.array(variable.attrs["flag_meanings"].split())[variable.values]
     table = table.assign(**{name: float(result[name]) for name in ("lat", "lon", "altitude") if name in result.coords})
-    if step_of(result) < DAY:
+    if interval_of(result) < DAY:
         table["label"] = result.attrs.get("label", "middle")
         if result.attrs.get("stamps") == "naive":
             table["tz"] = result.attrs["tz"]
@@ -56,7 +56,7 @@ def provenance(data: xr.Dataset, inputs: Mapping[str, Sequence[str]]) -> dict[st
 
 
 def _stamps(station: xr.Dataset) -> np.ndarray:
-    step = step_of(station)
+    step = interval_of(station)
     if step >= DAY:
         return np.datetime_as_string(station["time"].values, unit="D")
     utc = station.indexes["time"] - LABELS[station.attrs.get("label", "middle")] * step

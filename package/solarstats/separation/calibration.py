@@ -108,7 +108,7 @@ def with_diffuse(station: xr.Dataset) -> xr.Dataset:
         return station
     if "dni" not in station or station["dni"].isnull().all():
         raise InputError("there is no sound DHI or DNI to calibrate on; give a record that has one of them")
-    return station.assign(dhi=station["ghi"] - station["dni"] * Sky(station).cos_zenith)
+    return station.assign(dhi=station["ghi"] - station["dni"] * Sky(station).beam_cosine)
 
 
 def fit(sky: Sky, allowed: np.ndarray, model: str, seed: int) -> Calibration:

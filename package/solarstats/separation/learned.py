@@ -11,7 +11,6 @@ import pandas as pd
 from scipy.ndimage import gaussian_filter1d
 from sklearn.metrics.pairwise import euclidean_distances
 
-from solarstats import solar
 from solarstats.learning import boosted_trees, coarse
 from solarstats.separation.models import MODELS, choose
 from solarstats.separation.sky import MAX_ZENITH, Sky, shifted
@@ -85,7 +84,7 @@ def features(sky: Sky) -> np.ndarray:
         np.minimum(before, after) - rho,
         np.maximum(before, after) - rho,
         np.sqrt(np.abs(before + after - 2 * rho)),
-        np.minimum(sky.ghi / np.maximum(solar.clear_sky(sky.station)["ghi_clear"].values, 20), 1.5),
+        np.minimum(sky.ghi / np.maximum(sky.ghi_clear, 20), 1.5),
         sky.solar_time,
         np.sign(sky.solar_time - 12) * (1 - cos_zenith),
         np.sin(season),

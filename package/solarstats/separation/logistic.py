@@ -73,10 +73,10 @@ def engerer2(
 
 
 def yang4(
-    kt: np.ndarray, solar_time: np.ndarray, zenith: np.ndarray, kt_ashrae: np.ndarray, hourly_engerer2: np.ndarray
+    kt: np.ndarray, solar_time: np.ndarray, zenith: np.ndarray, kt_clear: np.ndarray, hourly_engerer2: np.ndarray
 ) -> np.ndarray:
     """Yang's fourth model: Engerer2's form, with Engerer2's estimate for the clock hour as one more predictor."""
-    return _engerer(kt, solar_time, zenith, kt_ashrae, _YANG4, _YANG4_HOURLY * hourly_engerer2)
+    return _engerer(kt, solar_time, zenith, kt_clear, _YANG4, _YANG4_HOURLY * hourly_engerer2)
 
 
 def threlkeld_jordan(cos_zenith: np.ndarray, day_of_year: np.ndarray) -> np.ndarray:

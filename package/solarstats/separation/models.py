@@ -41,9 +41,13 @@ class Model:
 
 
 def blend(sky: Sky) -> np.ndarray:
-    """The plain mean of three models that look at neighbouring intervals, and err in different ways."""
+    """The plain mean of three models that look at neighbouring intervals, and err in different ways.
+
+    Skartveit's caps the beam at what reaches sea level, so its weight falls to nothing from 2,000 to 3,000 m.
+    """
     names = ("dirint", "skartveit", "yang4" if sky.step_minutes <= 15 else "brl")
-    return np.mean([MODELS[name].fraction(sky) for name in names], axis=0)
+    weights = 1, np.interp(sky.altitude, [2000, 3000], [1, 0]), 1
+    return np.average([MODELS[name].fraction(sky) for name in names], axis=0, weights=weights)
 
 
 def choose(step_minutes: float) -> str:

@@ -35,8 +35,10 @@ class Sky:
         self.time = station.indexes["time"].tz_localize("UTC")
         self.day_of_year = self.time.day_of_year.to_numpy()
         self.step_minutes = step_of(station) / MINUTE
-        self.pressure = float(pvlib.atmosphere.alt2pres(solar.altitude_of(station)))
+        self.altitude = solar.altitude_of(station)
+        self.pressure = float(pvlib.atmosphere.alt2pres(self.altitude))
         self.zenith, self.cos_zenith = self.sun["zenith"].values, self.sun["cos_zenith"].values
+        self.beam_cosine = self.cos_zenith if step_of(station) <= HOUR else solar.beam_cosine(station)
         self.elevation = 90 - self.zenith
         self.solar_time = self.sun["solar_time"].values
         self.day = self.sun["solar_day"].values - int(self.sun["solar_day"].min())
@@ -55,9 +57,9 @@ class Sky:
         """DHI and DNI that add up to the measured GHI, with no beam at low sun and none brighter than is credible."""
         ghi = self.station["ghi"].values
         beam = (self.zenith <= max_zenith) & (self.cos_zenith > 0) & (ghi > 0)
-        dni = np.divide((1 - fraction) * ghi, self.cos_zenith, out=ghi * 0.0, where=beam)
-        dni = np.minimum(dni, 0.95 * self.dni_extra * self.cos_zenith**0.2 + 10) + 0.0
-        return ghi - dni * self.cos_zenith, dni
+        dni = np.divide((1 - fraction) * ghi, self.beam_cosine, out=ghi * 0.0, where=beam)
+        dni = np.minimum(dni, 0.95 * self.dni_extra * self.beam_cosine**0.2 + 10) + 0.0
+        return ghi - dni * self.beam_cosine, dni
 
     def beside(self, values: np.ndarray, lag: int) -> np.ndarray:
         """The trusted value `lag` steps earlier."""
@@ -100,8 +102,25 @@ class Sky:
         return solar.linke_turbidity(self.station)
 
     @cached_property
+    def ghi_clear(self) -> np.ndarray:
+        return solar.clear_sky(self.station)["ghi_clear"].values
+
+    @cached_property
+    def ghi_ashrae(self) -> np.ndarray:
+        """Threlkeld and Jordan's clear sky, raised by as much as Ineichen's gains from sea level to the station."""
+        at_sea_level = solar.clear_sky(self.station.assign_coords(altitude=0.0))["ghi_clear"].values
+        gain = np.maximum(self.ghi_clear / np.maximum(at_sea_level, 1e-9), 1)
+        return gain * logistic.threlkeld_jordan(self.cos_zenith, self.day_of_year)
+
+    @cached_property
     def kt_ashrae(self) -> np.ndarray:
-        return self.clearness(logistic.threlkeld_jordan(self.cos_zenith, self.day_of_year))
+        """Engerer2's clear sky."""
+        return self.clearness(self.ghi_ashrae)
+
+    @cached_property
+    def kt_clear(self) -> np.ndarray:
+        """Yang4's clear sky is the site's. It has a floor, as a clear day is cleaner than the turbidity climatology."""
+        return self.clearness(np.maximum(self.ghi_clear, self.ghi_ashrae))
 
     @cached_property
     def hourly_engerer2(self) -> np.ndarray:
@@ -110,7 +129,7 @@ class Sky:
         hour -= hour[0]
         cos_zenith = self.mean_by(hour, self.cos_zenith)
         extra = self.dni_extra * np.maximum(cos_zenith, self.min_cos_zenith)
-        clear = logistic.threlkeld_jordan(self.cos_zenith, self.day_of_year)
+        clear = np.maximum(self.ghi_clear, self.ghi_ashrae)
         kt, kt_clear = (self.mean_by(hour, ghi) / extra for ghi in (self.ghi, clear))
         zenith = np.degrees(np.arccos(cos_zenith))
         return logistic.engerer2(kt, self.mean_by(hour, self.solar_time), zenith, kt_clear, 60).clip(0, 1)

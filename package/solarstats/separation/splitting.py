@@ -8,6 +8,7 @@ from solarstats.separation.calibration import Calibration
 from solarstats.separation.models import MODELS, choose
 from solarstats.separation.sky import MAX_ZENITH, MIN_COS_ZENITH, Sky
 from solarstats.sites import each_site
+from solarstats.timeaxis import check_axis, with_absent_rows
 
 
 def separate(
@@ -18,6 +19,9 @@ def separate(
     min_cos_zenith: float = MIN_COS_ZENITH,
 ) -> xr.Dataset:
     """Split a station's GHI into diffuse and direct, so that DHI + DNI cos(zenith) = GHI.
+
+    The cosine is the interval's mean. At steps of over an hour it is weighted by a clear sky's DNI, so that `dni` stays
+    the mean over the whole interval.
 
     Parameters
     ----------
@@ -57,13 +61,15 @@ def separate(
         raise unknown("model", model, ["auto", *MODELS])
 
     def separate_one(station: xr.Dataset) -> xr.Dataset:
-        sky = Sky(station, min_cos_zenith)
+        check_axis(station)
+        complete, rows = with_absent_rows(station)
+        sky = Sky(complete, min_cos_zenith)
         if isinstance(model, Calibration):
             fraction, name, meant_for = model.fraction(sky), model.model, f"{model.step_minutes:g} min"
         else:
             name = choose(sky.step_minutes) if model == "auto" else model
             fraction, meant_for = _published(sky, name), MODELS[name].meant_for
-        dhi, dni = sky.components(fraction, max_zenith)
+        dhi, dni = (component[rows] for component in sky.components(fraction, max_zenith))
         ghi = station["ghi"].values
         if lost := np.count_nonzero(np.isnan(dhi) & ~np.isnan(ghi)):
             warn(f"{name} lacks an input for {lost:,} daylight values, which stay empty; brl needs only GHI")
