@@ -331,10 +331,10 @@ formats:
     NOAA (SURFRAD, NAM), US Department of Energy (ARM), NREL (NSRDB, WRF), ECMWF and Copernicus (ERA5), Met Office
     Hadley Centre and EC-Earth (CMIP), Iowa State, NCAR and Ouranos (NA-CORDEX), ZAMG (INCA), UCLA and Cal-Adapt (WRF),
     NREL and the University of Arizona (MIDC), the University of Oregon (SRML), Copernicus (CAMS), the European
-    Commission's Joint Research Centre (PVGIS), IMIDA (Murcia)
+    Commission's Joint Research Centre (PVGIS), IMIDA (Murcia), NASA (MERRA-2), EUMETSAT's CM SAF (SARAH), ECA&D (E-OBS)
   terms: >-
     each provider's: public domain, CC BY, CC BY-SA, the Copernicus licence, or the terms of CMIP, CORDEX or ARM
-    (not verified)
+    (not verified); E-OBS is for non-commercial use
   reader: station
   records:
     surfrad-bondville: {title: "SURFRAD at Bondville, Illinois", files: bon18001.dat}

@@ -1,6 +1,7 @@
 """Time in any calendar (standard, noleap, 360_day). A season is a position in the year."""
 
 import re
+from datetime import timedelta
 from functools import reduce
 from typing import Any
 
@@ -8,10 +9,12 @@ import numpy as np
 import xarray as xr
 from scipy import sparse
 
-from solarstats.errors import InputError
+from solarstats import diurnal, quantities, units
+from solarstats.errors import InputError, warn
 
 DAYS = 365  # the length of a climatology, whatever the calendar
 _DAY_SECONDS = 86_400
+_SPARSEST_SAMPLES = 3 * 3600  # seconds apart, that still follow the sun through a day
 
 
 def position(time: xr.DataArray) -> np.ndarray:
@@ -27,6 +30,11 @@ def day_index(time: xr.DataArray) -> np.ndarray:
 def spacing(time: xr.DataArray) -> np.ndarray:
     """Seconds from each stamp to the next."""
     return np.diff(time.values).astype("timedelta64[ms]").astype(float) / 1000
+
+
+def seconds_of_day(time: xr.DataArray) -> np.ndarray:
+    """Seconds from midnight to each stamp."""
+    return 3600 * time.dt.hour.values + 60 * time.dt.minute.values + time.dt.second.values
 
 
 def has_dates(time: xr.DataArray) -> bool:
@@ -53,6 +61,8 @@ def check_daily(field: xr.DataArray, name: str) -> None:
         raise InputError(f"{name} has values less than a day apart; take daily_means first")
     if steps.size and steps.min() > 27 * _DAY_SECONDS:
         raise InputError(f"{name} has values a month or more apart; give daily values")
+    if has_short_intervals(field):
+        raise InputError(f"{name} holds only a part of each day; give every hour, and take daily_means")
 
 
 def years(field: xr.DataArray, first: int, last: int) -> xr.DataArray:
@@ -81,7 +91,8 @@ def daily_means(field: xr.DataArray, utc_offset: float = 0.0) -> xr.DataArray:
     Parameters
     ----------
     field
-        Evenly spaced values along `time`. Daily ones pass through.
+        Evenly spaced values along `time`. Daily ones pass through. Radiation more than 3 hours apart must be means
+        over the whole step, as `read_grid` or the attribute `cell_methods` shows; samples give NaN, with a warning.
     utc_offset
         The hours by which the days' clock is ahead of UTC. By default they run from midnight UTC, as climate models'
         do.
@@ -89,7 +100,9 @@ def daily_means(field: xr.DataArray, utc_offset: float = 0.0) -> xr.DataArray:
     Returns
     -------
     DataArray
-        The means under their dates, in the field's units. A day that lacks any value is NaN.
+        The means under their dates, in the field's units. A day that lacks a value is NaN, except in hourly or finer
+        GHI with `lat` and `lon`: there a missing night is zero, and gaps that hold up to 5 % of the day's clear-sky
+        irradiation take the clear-sky index of the rest of the day.
 
     Examples
     --------
@@ -102,15 +115,79 @@ def daily_means(field: xr.DataArray, utc_offset: float = 0.0) -> xr.DataArray:
     """
     if not isinstance(field, xr.DataArray) or "time" not in field.dims:
         raise InputError("the field is no DataArray along time; read it with read_grid, or use average for a station")
+    field = field if field.indexes["time"].is_monotonic_increasing else field.sortby("time")
     steps = spacing(field["time"])
-    if steps.size and steps.min() >= _DAY_SECONDS:
+    if steps.size and steps.min() >= _DAY_SECONDS and not has_short_intervals(field):
         return field
-    if not steps.size or steps.min() <= 0 or _DAY_SECONDS % steps.min() or (steps % steps.min()).any():
+    step = min(steps.min(), _DAY_SECONDS) if steps.size else 0
+    if step <= 0 or _DAY_SECONDS % step or (steps % step).any():
         raise InputError("its steps do not divide a day evenly; resample it to one step first")
-    shifted = field.assign_coords(time=field.indexes["time"] + np.timedelta64(round(utc_offset * 3600), "s").item())
-    count = round(_DAY_SECONDS / steps.min())
-    means = shifted.resample(time="1D").sum(min_count=count, skipna=True) / count
-    return means.assign_attrs(field.attrs, cell_methods="time: mean").rename(field.name)
+    offset = timedelta(seconds=round(utc_offset * 3600))
+    values, stamps = _by_day(field, timedelta(seconds=step), offset)
+    if not _represents_the_day(field, step):
+        means = xr.full_like(values.isel(step_of_day=0), np.nan)
+    elif step <= 3600 and {"lat", "lon"} <= set(field.coords) and _follows_the_sun(field):
+        sun_and_place = (*diurnal.sun_angles(stamps), field["lat"].variable, field["lon"].variable)
+        means = xr.apply_ufunc(
+            diurnal.mean_of_day,
+            values,
+            *sun_and_place,
+            input_core_dims=[["step_of_day"]] * 3 + [[], []],
+            dask="parallelized",
+            output_dtypes=[values.dtype],
+        )
+    else:
+        means = values.mean("step_of_day", skipna=False)
+    days = means.indexes["time"]
+    every = xr.date_range(days[0], days[-1], calendar=field["time"].dt.calendar, use_cftime=days.dtype == object)
+    means = means if every.size == days.size else means.reindex(time=every)
+    attrs = {key: value for key, value in field.attrs.items() if key != "step_seconds"}
+    return means.drop_attrs(deep=False).assign_attrs(attrs, cell_methods="time: mean").rename(field.name)
+
+
+def _by_day(field: xr.DataArray, step: timedelta, offset: timedelta) -> tuple[xr.DataArray, xr.DataArray]:
+    """The values by date (`time`) and `step_of_day`, with NaN where a stamp is absent; and the stamps in UTC."""
+    local, count = field.indexes["time"] + offset, timedelta(days=1) // step
+    days, first = local.floor("D").unique(), (local[0] - local.floor("D")[0]) % step
+    stamps = np.column_stack([(days + (first + number * step - offset)).values for number in range(count)])
+    field = field.astype(np.result_type(field.dtype, np.float32), copy=False)
+    field = field.drop_vars([name for name, coord in field.coords.items() if name != "time" and "time" in coord.dims])
+    field = field if stamps.size == local.size else field.reindex(time=stamps.ravel())
+    if field.chunks:
+        field = field.chunk(time=max(max(field.chunksizes["time"]) // count, 1) * count)
+    values = field.drop_vars("time").coarsen(time=count).construct(time=("time", "step_of_day"))
+    return values.assign_coords(time=days), xr.DataArray(stamps, dims=("time", "step_of_day"))
+
+
+def _is_radiation(field: xr.DataArray) -> bool:
+    return quantities.is_ghi(field) or units.canonical(str(field.attrs.get("units"))) is not None
+
+
+def _follows_the_sun(field: xr.DataArray) -> bool:
+    return _is_radiation(field) and quantities.other_than_ghi(field) in (None, quantities.CLEAR_SKY)
+
+
+def has_short_intervals(field: xr.DataArray, step: float = _DAY_SECONDS) -> bool:
+    """Whether its values are of intervals that leave out much of each `step`, as a few hours of each day do.
+
+    Resampling keeps the attribute `step_seconds` but moves the stamps off those intervals' middles.
+    """
+    interval = field.attrs.get("step_seconds", step)
+    return 0 < interval <= step / 2 and bool((seconds_of_day(field["time"]) % interval == interval / 2).all())
+
+
+def _represents_the_day(field: xr.DataArray, step: float) -> bool:
+    """Whether the mean of values `step` seconds apart is their day's. It warns if not, or if they do not say."""
+    if step <= _SPARSEST_SAMPLES or not _is_radiation(field):
+        return True
+    said = f"{field.name or 'the field'} has a value every {step / 3600:g} hours"
+    methods = str(field.attrs.get("cell_methods", ""))
+    if has_short_intervals(field, step) or "time: point" in methods:
+        warn(f"{said}, and such samples do not represent a day, so its daily means are NaN; give one every 3 hours")
+        return False
+    if "step_seconds" not in field.attrs and not re.search("time: (mean|sum)", methods):
+        warn(f"{said}, so its daily means are wrong unless each is a mean over them; give time bounds, or finer values")
+    return True
 
 
 def dates(time: xr.DataArray) -> np.ndarray:

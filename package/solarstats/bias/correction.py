@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from solarstats import __version__, calendars, machine, store
-from solarstats.bias import kernels
+from solarstats.bias import extraterrestrial, kernels
 from solarstats.bias.inputs import check_magnitudes, mean, prepared, row_means, sound
 from solarstats.bias.methods import METHODS, pooling_radius, seasons_of, training_days
 from solarstats.bias.ranks import percentiles
@@ -54,6 +54,7 @@ class Correction:
         """Correct `modelled`: daily GHI in W/m2 of any period and calendar, on the grid of the fit or a part of it.
 
         Returns a DataArray shaped like its input, never negative, and NaN where the input is or the fit had no data.
+        "quantile", "equidistant" and "linear" have no ceiling, and warn if they pass the extraterrestrial irradiance.
 
         Examples
         --------
@@ -74,6 +75,8 @@ class Correction:
             maps = _reranked(maps, field)
         result = self._through(maps, field, ceiling=False)
         about = maps.attrs
+        if not METHODS[about["method"]].uses_clear_sky:
+            result = extraterrestrial.checked(result, field, about["method"])
         done = (
             f"solarstats {__version__}: {about['method']} {'regression' if 'slope' in maps else 'quantile mapping'} "
             f"by {about['by']}, "

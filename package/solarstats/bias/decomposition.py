@@ -6,7 +6,7 @@ import xarray as xr
 from scipy import stats
 
 from solarstats.errors import InputError, check_count, check_seed
-from solarstats.spatial.grids import areas, as_field, space_dims
+from solarstats.spatial.grids import areas, as_field, space_dims, without_seam
 from solarstats.spatial.regions import Regions, assign_regions
 
 
@@ -122,6 +122,7 @@ def by_region(values: xr.DataArray, regions: Regions) -> pd.DataFrame:
     >>> ss.bias.by_region(bias, regions)["mean"].round(6).to_dict()
     {'East': 40.0, 'West': 15.0}
     """
+    values = without_seam(values)
     cells = xr.Dataset({"value": values, "region": assign_regions(values, regions), "area": areas(values)})
     table = cells.reset_coords(drop=True).to_dataframe().dropna(subset="value").reset_index()
     keys = ["region", *(dim for dim in values.dims if dim not in space_dims(values))]

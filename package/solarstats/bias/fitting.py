@@ -82,9 +82,7 @@ def fit(
         raise InputError(f"window is {window!r}; give 16 to 365 days")
     modelled = prepared(modelled, "modelled")
     observed = prepared(conformed(prepared(observed, "observed"), modelled, ("observed", "modelled")), "observed")
-    for dim in set(observed.dims) - {"time"}:
-        if modelled.sizes.get(dim) != observed.sizes[dim]:
-            raise InputError(f"observed and modelled differ along {dim}; select or regrid so that they match")
+    observed = _members_like(observed, modelled)
     if chosen.paired:
         if neighbours:
             raise InputError(f"{method} fits each cell alone; leave neighbours out")
@@ -133,6 +131,25 @@ def fit(
     }
     correction = Correction(maps)
     return correction if observed.chunks or modelled.chunks else correction.compute()
+
+
+def _members_like(observed: xr.DataArray, modelled: xr.DataArray) -> xr.DataArray:
+    """The reference in the model's order along each further dimension, and without a lone one of its own."""
+    for dim in set(observed.dims) - {"time"}:
+        different = InputError(f"observed and modelled differ along {dim}; select or regrid so that they match")
+        if observed.sizes[dim] == 1 and dim not in modelled.dims:
+            observed = observed.squeeze(dim, drop=True)
+        elif modelled.sizes.get(dim) != observed.sizes[dim]:
+            raise different
+        elif (
+            dim in observed.indexes
+            and dim in modelled.indexes
+            and not observed.indexes[dim].equals(modelled.indexes[dim])
+        ):
+            if set(observed.indexes[dim]) != set(modelled.indexes[dim]):
+                raise different
+            observed = observed.sel({dim: modelled.indexes[dim]})
+    return observed
 
 
 def _skies(method: Method, modelled: xr.DataArray, clearsky: xr.DataArray | None) -> dict[str, xr.DataArray]:

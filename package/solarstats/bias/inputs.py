@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from solarstats import calendars, units
+from solarstats import calendars, quantities
 from solarstats.errors import InputError
 from solarstats.quality import LOWEST_POSSIBLE
 from solarstats.spatial.grids import as_field, space_dims
@@ -12,13 +12,11 @@ _CHUNK_VALUES = 8_000_000
 
 
 def prepared(field: xr.DataArray | xr.Dataset, name: str) -> xr.DataArray:
-    """A daily field in W/m2. If it is a dask array, each chunk holds all the days of some cells."""
+    """Daily GHI in W/m2. If it is a dask array, each chunk holds all the days of some cells."""
     clear = name == "clearsky" and isinstance(field, xr.Dataset) and "ghi_clear" in field
     field = as_field(field["ghi_clear"] if clear else field, name)
     calendars.check_daily(field, name)
-    unit = field.attrs.get("units")
-    if unit is not None and units.canonical(str(unit)) != "w/m2":
-        raise InputError(f"{name} has the units {unit!r}, not W/m2; read it with read_grid, which converts radiation")
+    quantities.check_ghi(field, name, *([quantities.CLEAR_SKY] if name == "clearsky" else []))
     if not field.chunks:
         return field
     others = [dim for dim in field.dims if dim != "time"]

@@ -6,10 +6,13 @@ import numpy as np
 import xarray as xr
 
 from solarstats.bias import kernels
+from solarstats.spatial.grids import conformed, in_order, in_sequence
 
 
 def percentiles(field: xr.DataArray, seasons: list[np.ndarray], pooled: tuple = (), radius: int = 0) -> xr.DataArray:
     """Each cell's, by `season` and `level`. Under dask every block borrows a rim of cells from those around it."""
+    if radius and not in_sequence(field):
+        return conformed(percentiles(in_order(field), seasons, pooled, radius), field, ("the fit", "the field"))
     field = field.transpose(..., *pooled, "time")
     spare = max(3 - field.ndim, 0)
     values = field.data[(None,) * spare]

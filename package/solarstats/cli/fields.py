@@ -55,7 +55,8 @@ def correct(
     with progress() as update, streaming.session(out, workers, scheduler) as work:
         update("correct", 0, 1)
         fields = {
-            role: ensembles.daily_field(paths, names.get(role), stated.get(role)) for role, paths in files.items()
+            role: ensembles.daily_field(paths, names.get(role), stated.get(role), clear=role == "clearsky")
+            for role, paths in files.items()
         }
         for role in [role for role in fields if role != "observed"]:
             with blaming(files[role][0]):
@@ -130,13 +131,13 @@ def regrid(
     with progress() as update, streaming.session(out, workers, scheduler):
         update("regrid", 0, 2)
         field, targets = read_grid(paths, variable=variable, units=units), read_places(onto)
-        cells = places(targets)[0].size
-        if field.sizes["time"] * cells * (2 + draws) > _IN_MEMORY_VALUES or workers or scheduler:
+        cells, maps = places(targets)[0].size, field.size // places(field)[0].size
+        if maps * cells * (2 + draws) > _IN_MEMORY_VALUES or workers or scheduler:
             field = field.chunk()
         with blaming(f"{paths[0]} onto {onto}"):
             options = {"extrapolate": extrapolate, "draws": draws, "sill": sill, "nugget": nugget, "seed": seed}
             result = regridding.regrid(field, targets, method, **options)  # type: ignore[arg-type]
-            sample = field.isel(time=slice(None, None, -(-field.size // _IN_MEMORY_VALUES) | 1))
+            sample = field.isel(time=slice(None, None, -(-field.size // _IN_MEMORY_VALUES) | 1), missing_dims="ignore")
             scores = regridding.compare(sample, nugget=nugget) if compare else None
             if not extrapolate and (outside := cells - covered(field, targets).sum()):
                 warn(f"{outside:,} of {cells:,} places are outside the field, and NaN; --extrapolate fills them")
@@ -145,7 +146,8 @@ def regrid(
         write_field(result, out, {"field": [path.name for path in paths], "onto": [onto.name]})
     if scores is not None:
         print(f"Errors at hidden cells, in {field.attrs['units']}:\n{scores.rename_axis(None).round(2)}")
-    print(f"{out}: {', '.join(map(str, result))} at {cells:,} places and {field.sizes['time']:,} times, by {method}")
+    times = f" and {field.sizes['time']:,} times" if "time" in field.dims else ""
+    print(f"{out}: {', '.join(map(str, result))} at {cells:,} places{times}, by {method}")
 
 
 def _by_role(values: list[str] | None, roles: list[str]) -> dict[str, str]:

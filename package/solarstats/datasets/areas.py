@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from solarstats import calendars, store
+from solarstats import calendars, quantities, store
 from solarstats.datasets import networks, registry
 from solarstats.datasets.ensembles import daily_field, onto
 from solarstats.datasets.loading import given_options
-from solarstats.errors import InputError, blaming, warn
+from solarstats.errors import InputError, blaming, naming, warn
 from solarstats.io import read_grid, read_network, read_regions
 from solarstats.io.area import Area
 from solarstats.io.paths import title_of
@@ -165,23 +165,26 @@ def _runs(hindcast: Any, baseline: Any, future: Any) -> dict[str, Any]:
                 each[name] = onto(run, like)  # type: ignore[arg-type]
     if hindcast is not None:
         hindcast = _run(hindcast, read=_field_or_map)
-        hindcast = hindcast.isel(time=0, drop=True) if hindcast.sizes["time"] == 1 else hindcast
+        hindcast = hindcast.isel(time=0, drop=True) if hindcast.sizes.get("time") == 1 else hindcast
     return {"hindcast": hindcast, "baseline": fields[0], "future": {name: {"": run} for name, run in fields[1].items()}}
 
 
 def _field_or_map(files: Any) -> xr.DataArray:
     paths = registry.locate(files)
     field = read_grid(paths)
-    with blaming(paths[0]):
-        return field if field.sizes["time"] == 1 else calendars.daily_means(field)
+    with blaming(paths[0]), naming(paths[0]):
+        quantities.check_ghi(field, str(field.name))
+        return field if field.sizes.get("time", 1) == 1 else calendars.daily_means(field)
 
 
 def _run(files: Any, read: Callable[[Any], xr.DataArray] = daily_field) -> xr.DataArray:
     """A list of lists holds separate domains, which become one list of cells."""
     if not (isinstance(files, list | tuple) and files and all(isinstance(each, list | tuple) for each in files)):
         return read(files)
-    domains = []
-    for field in calendars.paired(*map(read, files)):
+    domains, fields = [], [read(each) for each in files]
+    if any("time" not in field.dims for field in fields):
+        raise InputError(f"{files[0][0]}: separate domains need a time dimension; give each map one date")
+    for field in calendars.paired(*fields):
         lat, lon = places(field)
         cells = field.transpose("time", *space_dims(field)).data.reshape(field.sizes["time"], -1)
         coords = {"time": field["time"], "lat": ("site", lat.values.ravel()), "lon": ("site", lon.values.ravel())}

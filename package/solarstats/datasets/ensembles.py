@@ -6,10 +6,10 @@ from typing import Any
 
 import xarray as xr
 
-from solarstats import calendars, screening, store
+from solarstats import calendars, quantities, screening, store
 from solarstats.datasets import modelled, registry
 from solarstats.datasets.loading import given_options
-from solarstats.errors import InputError, blaming
+from solarstats.errors import InputError, blaming, naming
 from solarstats.io import read_grid, read_regions, read_station
 from solarstats.io.ensemble import Ensemble
 from solarstats.regridding import block_mean, regrid
@@ -94,15 +94,16 @@ def load_ensemble(
             raise InputError(f"{data}: is one field, with no model runs; see: solarstats data list")
         result = replace(result, about=dataset.about(data, record))
     if clearsky is not None:
-        result = replace(result, clearsky=daily_field(clearsky, "ghi_clear"))
+        result = replace(result, clearsky=daily_field(clearsky, "ghi_clear", clear=True))
     return result if regions is None else replace(result, regions=read_regions(registry.locate(regions)[0]))
 
 
-def daily_field(files: Any, variable: str | None = None, units: str | None = None) -> xr.DataArray:
-    """The user's files as daily means."""
+def daily_field(files: Any, variable: str | None = None, units: str | None = None, clear: bool = False) -> xr.DataArray:
+    """The user's files as daily means of GHI, which may be the `clear` sky's. Any other quantity is refused."""
     paths = registry.locate(files)
     field = read_grid(paths, variable=variable, units=units)
-    with blaming(paths[0]):
+    with blaming(paths[0]), naming(paths[0]):
+        quantities.check_ghi(field, str(field.name), *([quantities.CLEAR_SKY] if clear else []))
         return calendars.daily_means(field)
 
 

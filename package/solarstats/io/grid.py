@@ -1,22 +1,21 @@
 """Reading gridded radiation: CF NetCDF, Zarr, wrfout, ERA5 and NSRDB's HDF5."""
 
-from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
-from solarstats import calendars, streaming
-from solarstats.errors import InputError, blaming, warn
-from solarstats.io import cf, nsrdb_hdf
+from solarstats import calendars, quantities, streaming
+from solarstats.errors import InputError, blaming, naming, warn
+from solarstats.io import accumulation, cf, nsrdb_hdf
 from solarstats.io.paths import Paths, expanded, title_of
 from solarstats.quality import LOWEST_POSSIBLE
 from solarstats.spatial.grids import conformed, space_dims
-from solarstats.units import KNOWN, canonical, is_energy, to_watts
+from solarstats.units import KNOWN, canonical, is_energy
 
 _IN_MEMORY_BYTES = 250_000_000
-_ERA5_NAMES = ("ssrd", "ssrdc", "fdir")
-_DAY = timedelta(days=1)
+_CODES = (-999, -999.9, -9999, -9999.9, -99999, -32767, -32768)  # for a missing value, in whatever unit
+_KEPT = ("standard_name", "long_name", "description", "cell_methods", "history", "step_seconds")
 
 
 def read_grid(path_or_paths: Paths, *, variable: str | None = None, units: str | None = None) -> xr.DataArray:
@@ -28,15 +27,17 @@ def read_grid(path_or_paths: Paths, *, variable: str | None = None, units: str |
         A path, a pattern such as "rsds_*.nc", or a list of paths.
     variable
         Needed unless the files hold just one variable that is GHI. "ghi_clear" finds the clear sky under its
-        usual names. A variable that is not radiation keeps its units.
+        usual names. Any other variable keeps its name and its sign, and its units if it is not radiation.
     units
-        Of the radiation, where the files do not say or are wrong. Energy is taken as the sum over each step.
+        Of the radiation, where the files do not say or are wrong. Energy is taken as the sum over each step,
+        or in ERA5 over the time that fits the sun; "J/m2/h", "J/m2/3h" or "J/m2 since midnight" states that time.
 
     Returns
     -------
     DataArray
         W/m2, with `lat` and `lon` (-180 to 180). Sub-daily `time` is UTC at mid-interval; daily `time` is the date,
-        in the files' calendar, with NaN for absent days. It is a dask array if it would exceed 250 MB.
+        in the files' calendar, with NaN for absent days. Other dimensions of length one are dropped, and a map with no
+        time stays without. It is a dask array if it would exceed 250 MB.
 
     Examples
     --------
@@ -53,23 +54,35 @@ def read_grid(path_or_paths: Paths, *, variable: str | None = None, units: str |
     array([250., 300.])
     """
     paths = expanded(path_or_paths)
-    if units is not None and canonical(units) is None:
+    if units is not None and not _is_known(units):
         raise InputError(f"{units!r} is not a known unit; set units to {KNOWN}")
     parts: list[xr.DataArray] = []
     for path in paths:
-        with blaming(path):
-            part = nsrdb_hdf.read(path, variable) if nsrdb_hdf.matches(path) else cf.read(path, variable)
+        with blaming(path), naming(path):
+            if nsrdb_hdf.matches(path):
+                part = nsrdb_hdf.read(path, variable)
+            else:
+                part = cf.read(path, variable, timeless=len(paths) == 1)
             parts.append(_like(part, parts[0], paths[0]) if parts else part)
     with blaming(title_of(paths)):
-        field = _in_order(xr.concat(parts, "time", coords="minimal", compat="override", join="override"))
-        field = _dated(_in_watts(field, units))
-        field = field.transpose("time", ..., *space_dims(field)).drop_encoding()
+        field = parts[0]
+        if "time" in field.dims:
+            field = _in_order(xr.concat(parts, "time", coords="minimal", compat="override", join="override"))
+        space = space_dims(field)
+        lone = [dim for dim, size in field.sizes.items() if size == 1 and dim not in ("time", *space)]
+        field = field.squeeze(lone, drop=True).transpose("time", ..., *space, missing_dims="ignore")
+        field, signed = _in_watts(field, units)
+        field = _dated(field).drop_encoding()
         field = field.load() if field.nbytes <= _IN_MEMORY_BYTES / (10 if streaming.current() else 1) else field
-        if field.attrs["units"] == "W m-2":
+        if field.attrs["units"] == "W m-2" and not signed:
             _check_size(field, paths[0])
     for part in parts:
         part.close()
     return field
+
+
+def _is_known(unit: str) -> bool:
+    return canonical(unit) is not None or is_energy(unit.removesuffix(accumulation.SINCE_MIDNIGHT))
 
 
 def _like(part: xr.DataArray, first: xr.DataArray, path: Path) -> xr.DataArray:
@@ -97,63 +110,45 @@ def _in_order(field: xr.DataArray) -> xr.DataArray:
     return first
 
 
-def _in_watts(field: xr.DataArray, units: str | None) -> xr.DataArray:
-    stated, stamped = units or field.attrs.get("units"), field.attrs.pop("stamps", None)
+def _in_watts(field: xr.DataArray, units: str | None) -> tuple[xr.DataArray, bool]:
+    """Radiation in W/m2 and without codes for missing values, or any other variable as it is; and if it is signed."""
+    stated, ghi = units or field.attrs.get("units"), quantities.is_ghi(field)
     if stated is None:
         raise InputError(f"{field.name} gives no units; set units (--units) to {KNOWN}")
-    if canonical(str(stated)) is None:
-        if cf.is_ghi(field):
+    if not _is_known(str(stated)):
+        if ghi:
             raise InputError(f"{field.name} has the units {stated!r}, which are not known; set units to {KNOWN}")
-        return field
-    step = _DAY
-    if is_energy(stated):
-        steps = calendars.spacing(field["time"])
-        era5 = field.name in _ERA5_NAMES and stamped != "middle"
-        if era5 and (not steps.size or steps.min() >= 86_400):
-            raise InputError(
-                f"{field.name} has a stamp a day or fewer, so it may sum an hour or a day; set units to J/m2/h or "
-                "J/m2/day (ERA5-Land's value at 00:00 is the day before's total, so move those stamps back a day)"
-            )
-        if not steps.size or steps.min() > 86_400:
-            raise InputError(f"{field.name} is energy, and its stamps do not show over what time; add /day to units")
-        step = timedelta(seconds=steps.min())
-        if step < _DAY and stamped != "middle":
-            if _sums_from_midnight(field):
-                field = _per_step(field, step)
-            elif era5:
-                step = timedelta(hours=1)  # however few of its hours were downloaded
-            field = field.assign_coords(time=field.indexes["time"] - step / 2)
-    factor = to_watts(stated, step)
-    name = "ghi" if cf.is_ghi(field) else "ghi_clear" if field.name in cf.CLEAR_NAMES else field.name
-    attrs = {key: value for key, value in field.attrs.items() if key in ("long_name", "cell_methods", "history")}
-    attrs |= {"units": "W m-2", **({"standard_name": cf.STANDARD_NAME} if name == "ghi" else {})}
-    field = field if factor == 1 else field * factor
-    if name in ("ghi", "ghi_clear"):  # a code such as -999 that the file did not declare
+        field.attrs.pop("stamps", None)
+        return field, False
+    clear = quantities.other_than_ghi(field) == quantities.CLEAR_SKY
+    field = field.where(~field.isin(np.array(_CODES, field.dtype))).assign_attrs(field.attrs)
+    field = accumulation.as_power(field, str(stated))
+    attrs = {key: value for key, value in field.attrs.items() if key in _KEPT} | {"units": "W m-2"}
+    attrs |= {"standard_name": quantities.STANDARD_NAME} if ghi else {}
+    signed = quantities.is_signed(field) or _is_difference(field)
+    if (ghi or clear) and not signed:
         field = field.where(field >= LOWEST_POSSIBLE)
-    return field.drop_attrs(deep=False).assign_attrs(attrs).rename(name)
+    name = "ghi" if ghi else "ghi_clear" if clear else field.name
+    return field.drop_attrs(deep=False).assign_attrs(attrs).rename(name), signed
 
 
-def _sums_from_midnight(field: xr.DataArray) -> bool:
-    """Whether values never fall within a UTC day, as ERA5-Land's. A dozen days through the record decide."""
-    day = (field.indexes["time"] - timedelta(seconds=1)).floor("D").factorize()[0]
-    chosen = np.flatnonzero(np.isin(day, np.linspace(0, day[-1], 12).round()))
-    sample = field.isel(time=chosen).transpose("time", ...).values
-    changes = np.diff(sample, axis=0)[np.diff(day[chosen]) == 0] / (np.nanmax(np.abs(sample), initial=0) or 1)
-    return bool(np.bincount(day).max() >= 4 and (changes > 1e-4).any() and not (changes < -1e-4).any())
+def _is_difference(field: xr.DataArray) -> bool:
+    """Whether it is one field less another, which keeps the name of the first. A block from its middle decides.
 
-
-def _per_step(field: xr.DataArray, step: timedelta) -> xr.DataArray:
-    """Sums from midnight as sums over each step; NaN where the step before is absent."""
-    time = field["time"]
-    restarts = ((time.dt.hour * 3600 + time.dt.minute * 60) == step.total_seconds()).values
-    follows = xr.DataArray(np.append(False, calendars.spacing(time) == step.total_seconds()), dims="time")
-    change = (field - field.shift(time=1).where(follows)).clip(min=0)
-    return field.where(xr.DataArray(restarts, dims="time"), change)
+    A difference has many negative values. So may codes for gaps, but those are all alike.
+    """
+    cells = field.size // field.sizes.get("time", 1)
+    widths = {dim: max(1_000_000 // max(cells, 1), 24) if dim == "time" else 200 for dim in field.dims}
+    starts = {dim: max((size - widths[dim]) // 2, 0) for dim, size in field.sizes.items()}
+    values = field.isel({dim: slice(start, start + widths[dim]) for dim, start in starts.items()}).values
+    values = values[np.isfinite(values)]
+    negative = values[values < -0.02 * values.max(initial=0)]
+    return negative.size > 0.05 * values.size and np.unique(negative).size > 3
 
 
 def _dated(field: xr.DataArray) -> xr.DataArray:
     """Daily values under their dates, with a NaN for each absent day."""
-    if not calendars.is_daily(field["time"]):
+    if "time" not in field.dims or not calendars.is_daily(field["time"]) or calendars.has_short_intervals(field):
         return field
     dates = field.indexes["time"].floor("D")
     days = (dates[-1] - dates[0]).days + 1
@@ -174,7 +169,7 @@ def _check_size(field: xr.DataArray, path: Path) -> None:
         else field.values
     )
     top = np.nanmax(sample, initial=-np.inf)
-    steps = calendars.spacing(field["time"])
+    steps = calendars.spacing(field["time"]) if "time" in field.dims else np.array([])
     whole_year = not field.chunks and steps.sum() > 300 * 86_400
     if top > (700 if steps.size and steps.min() >= 86_400 else 1800) or (whole_year and top < 50):
         warn(f"{path}: its greatest value is {top:.4g} W/m2, which no sky explains; check units")

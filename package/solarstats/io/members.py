@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from solarstats import calendars, store
+from solarstats import calendars, quantities, store
 from solarstats.errors import InputError, blaming, warn
 from solarstats.io import openmeteo
 from solarstats.io.grid import read_grid
@@ -52,6 +52,8 @@ def read_members(files: Paths | Mapping[str, Paths], lat: float, lon: float) -> 
     for name, paths in groups.items():
         field = read_grid(paths) if store.is_dataset(paths[0]) else None
         with blaming(paths[0]):
+            if field is not None:
+                quantities.check_ghi(field, str(field.name))
             found = _separate(name, field) if field is not None else _of_open_meteo(name, paths)
             members |= {member: calendars.daily_means(_nearest(each, lat, lon)) for member, each in found.items()}
     if empty := [name for name, series in members.items() if series.isnull().all()]:

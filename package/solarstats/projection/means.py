@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from solarstats import calendars
+from solarstats import calendars, quantities
 from solarstats.errors import InputError
 from solarstats.spatial.grids import Labelled, as_field
 
@@ -49,16 +49,21 @@ def multi_year_means(field: Labelled) -> xr.DataArray:
 
 
 def monthly(field: xr.DataArray) -> xr.DataArray:
-    """Means by `year` and `month`. Daily values need 20 days in a month; monthly ones pass through."""
+    """Means by `year` and `month`. Daily values need 20 days in a month; monthly ones pass through.
+
+    Finer values become daily means first, or a gap by day would leave its night to count alone.
+    """
     if {"year", "month"} <= set(field.dims):
         return field
     if "time" not in field.dims or not calendars.has_dates(field["time"]):
         raise InputError("the field has no time dimension with dates; read it with read_grid")
+    if field["time"].size > 1 and 0 < np.abs(calendars.spacing(field["time"])).min() < 23 * 3600:
+        field = calendars.daily_means(field)
     years, index = np.unique(field["time"].dt.year.values, return_inverse=True)
     group = 12 * index + field["time"].dt.month.values - 1
     means = calendars.group_means(field, group, 12 * years.size, _LEAST_DAYS if np.bincount(group).max() > 1 else 1)
     by_year = means.isel(group=xr.Variable(("year", "month"), np.arange(12 * years.size).reshape(-1, 12)))
-    return by_year.assign_coords(year=years, month=np.arange(1, 13))
+    return by_year.assign_coords(year=years, month=np.arange(1, 13)).assign_attrs(field.attrs)
 
 
 def by_period(months: xr.DataArray) -> xr.DataArray:
@@ -74,8 +79,8 @@ def period_means(field: Labelled) -> xr.DataArray:
     Each calendar month is averaged first, so a record that lacks some winters is not too sunny. A month counts if it
     has 20 days.
 
-    Returns a DataArray in W/m2 by `period`: "Year", the seasons "DJF" to "SON", and "Jan" to "Dec". A period is NaN if
-    one of its months is missing in every year.
+    Returns a DataArray in the field's units by `period`: "Year", the seasons "DJF" to "SON", and "Jan" to "Dec". A
+    period is NaN if one of its months is missing in every year.
 
     Examples
     --------
@@ -88,9 +93,11 @@ def period_means(field: Labelled) -> xr.DataArray:
     >>> ss.projection.period_means(field).sel(period=["Jul", "JJA"]).values.round(6)
     array([300., 239.])
     """
-    months = monthly(as_field(field))
+    field = as_field(field)
+    months = monthly(field)
     mean = months.sum("year") / months.count("year").where(lambda count: count > 0)
-    return by_period(mean).rename("ghi").assign_attrs(units="W m-2")
+    means = by_period(mean).drop_attrs(deep=False).assign_attrs(units=field.attrs.get("units", "W m-2"))
+    return quantities.labelled(means, field)
 
 
 def pv_yield(means: xr.DataArray, performance_ratio: float = 0.75) -> xr.DataArray:
@@ -121,6 +128,7 @@ def pv_yield(means: xr.DataArray, performance_ratio: float = 0.75) -> xr.DataArr
         raise InputError(f"performance_ratio is {performance_ratio!r}; give a share such as 0.75")
     if "time" in means.dims:
         raise InputError("pv_yield takes long-term means; give it the period_means of this field")
+    quantities.check_ghi(means, "means", quantities.CHANGE, quantities.CLEAR_SKY, quantities.TILTED, quantities.SPREAD)
     days = xr.DataArray(_DAYS.sum(axis=1), {"period": list(_PERIODS)})
     days = days.sel(period=means["period"]) if "period" in means.coords else days[0].drop_vars("period")
     return (means * performance_ratio * days * 24 / 1000).rename("pv_yield").assign_attrs(units="kWh/kWp")

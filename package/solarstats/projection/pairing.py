@@ -68,7 +68,10 @@ def at_sites(field: Labelled, sites: Labelled) -> xr.DataArray:
             )
         points, size, at = vectors(*places(field)), spacing(field), vectors(*places(sites))
         distance, index = KDTree(points).query(at)
-        outside, held = distance > REACH * size[index], with_values(field).values.ravel()
+        outside, held = distance > REACH * size[index], with_values(field).values.ravel().copy()
+        if (doubtful := index[~held[index]]).size:  # a station's own cell may just have gaps on the days looked at
+            series = _at_cells(field, doubtful)
+            held[doubtful] = series.notnull().any(set(series.dims) - {"site"}).values
         if held.any():
             distance, nearest = KDTree(points[held]).query(at)
             index = np.flatnonzero(held)[nearest]
@@ -78,11 +81,15 @@ def at_sites(field: Labelled, sites: Labelled) -> xr.DataArray:
                 f"{named(sites, outside)} {'lie' if outside.sum() > 1 else 'lies'} outside the model's grid, up to "
                 f"{distance[outside].max():,.0f} km from its nearest cell with values; check lat and lon, or drop it"
             )
+    return _at_cells(field, index).transpose(..., "site").assign_coords(space_coords(sites)).compute()
+
+
+def _at_cells(field: xr.DataArray, index: np.ndarray) -> xr.DataArray:
+    dims = space_dims(field)
     cells = np.unravel_index(index, [field.sizes[dim] for dim in dims])
-    found = field.drop_vars(space_coords(field)).isel(
+    return field.drop_vars(space_coords(field)).isel(
         {dim: xr.Variable("site", at) for dim, at in zip(dims, cells, strict=True)}
     )
-    return found.transpose(..., "site").assign_coords(space_coords(sites)).compute()
 
 
 def with_values(field: xr.DataArray) -> xr.DataArray:

@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 from scipy import stats
 
+from solarstats import units
 from solarstats.errors import InputError
 from solarstats.projection.means import by_period, monthly, period_means
 from solarstats.spatial.grids import Labelled, as_field, conformed, space_dims
@@ -45,7 +46,10 @@ def change(baseline: Labelled, future: Labelled, *, level: float = 0.9, fdr: boo
     before = monthly(as_field(baseline, "baseline")).compute()
     after = conformed(monthly(as_field(future, "future")).compute(), before, ("future", "baseline"))
     result = xr.Dataset({"baseline": period_means(before), "future": period_means(after)})
-    result["anomaly"] = result["future"] - result["baseline"]
+    stated = [result[name].attrs["units"] for name in ("baseline", "future")]
+    if len({units.canonical(unit) or unit for unit in stated}) > 1:
+        raise InputError(f"baseline is in {stated[0]} and future in {stated[1]}; read both with read_grid")
+    result["anomaly"] = (result["future"] - result["baseline"]).assign_attrs(units=stated[0])
     result["percent"] = (100 * result["anomaly"] / result["baseline"].where(result["baseline"] > 0)).assign_attrs(
         units="%"
     )

@@ -8,8 +8,8 @@ import xarray as xr
 from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist
 
-from solarstats import bias
-from solarstats.bias import kernels
+from solarstats import bias, quantities
+from solarstats.bias import extraterrestrial, kernels
 from solarstats.bias.inputs import prepared, sound
 from solarstats.errors import InputError, check_choice, unknown, warn
 from solarstats.projection.means import period_means
@@ -61,6 +61,7 @@ def station_corrections(
     check_choice("method", method, ("quantile", "linear"))
     modelled = as_network(modelled, "modelled")
     if "time" not in modelled.dims:
+        quantities.check_ghi(modelled, "modelled")
         gap = period_means(as_network(observed)).sel(period="Year", drop=True) - modelled
         if gap.isnull().any():
             raise InputError(f"{named(gap, gap.isnull().values)} has no mean, as some month is always missing; drop it")
@@ -192,7 +193,7 @@ def corrected(field: Labelled, surface: xr.DataArray) -> xr.DataArray:
     """Add to each day the surface's correction at that day's percentile in its own cell and run.
 
     For a future run that is equidistant mapping. Beyond the 1st and 99th percentiles their correction holds. Each
-    cell's map is kept monotone, and nothing falls below zero.
+    cell's map is kept monotone, and nothing falls below zero. It warns if a day passes the extraterrestrial irradiance.
 
     Parameters
     ----------
@@ -223,6 +224,7 @@ def corrected(field: Labelled, surface: xr.DataArray) -> xr.DataArray:
     5.0
     """
     field = as_field(field)
+    quantities.check_ghi(field, "the field")
     surface = conformed(surface, field, ("the correction", "this field"))
     if "time" not in field.dims or surface.sizes["level"] == 1:
         return (field + surface.mean("level").variable).clip(min=0).assign_attrs(field.attrs)
@@ -242,6 +244,7 @@ def corrected(field: Labelled, surface: xr.DataArray) -> xr.DataArray:
         gaps = gaps.chunk({dim: field.chunksizes.get(dim, -1) for dim in gaps.dims})
     core: dict = {"input_core_dims": [["time"], ["level"]], "output_core_dims": [["time"]]}
     result = xr.apply_ufunc(block, field, gaps, **core, dask="parallelized", output_dtypes=[dtype])
+    result = extraterrestrial.checked(result, field, "the stations' correction")
     return result.transpose(*field.dims).rename(field.name).drop_attrs(deep=False).assign_attrs(field.attrs)
 
 

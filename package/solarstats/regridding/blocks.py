@@ -8,7 +8,19 @@ from scipy.spatial import KDTree
 from solarstats.errors import InputError
 from solarstats.regridding.rows import applied
 from solarstats.spatial.footprint import REACH, spacing
-from solarstats.spatial.grids import Labelled, areas, as_field, places, space_dims, vectors, wrapped
+from solarstats.spatial.grids import (
+    Labelled,
+    areas,
+    as_field,
+    in_order,
+    in_sequence,
+    is_regular,
+    places,
+    space_dims,
+    vectors,
+    without_seam,
+    wrapped,
+)
 
 
 def block_mean(field: xr.DataArray, onto: Labelled | int) -> xr.DataArray:
@@ -38,14 +50,17 @@ def block_mean(field: xr.DataArray, onto: Labelled | int) -> xr.DataArray:
     >>> ss.regridding.block_mean(fine, 2).values.round(6)
     array([[150., 300.]])
     """
-    field = as_field(field)
+    field = without_seam(as_field(field))
     dims = space_dims(field)
     if isinstance(onto, int | np.integer):
         if len(dims) != 2 or not 1 <= onto <= min(field.sizes[dim] for dim in dims):
             raise InputError(f"cannot join blocks of {onto} cells; give a grid with at least that many each way")
         blocks = dict.fromkeys(dims, onto)
-        first = float(field["lon"].values.flat[0])  # longitudes are averaged in one piece across the date line
-        field = field.assign_coords(lon=field["lon"].copy(data=(field["lon"].values - first + 90) % 360 - 90 + first))
+        field = field if in_sequence(field) else in_order(field)
+        lon = field["lon"].values
+        for along in range(lon.ndim):  # longitudes are averaged in one piece across the date line
+            lon = np.unwrap(lon, period=360, axis=along)
+        field = field.assign_coords(lon=field["lon"].copy(data=lon))
         weight = areas(field) * field.notnull()
         total, mass = (part.coarsen(blocks, boundary="trim").sum() for part in (field * weight, weight))
         result = (total / mass.where(mass > 0)).transpose(*field.dims).rename(field.name).assign_attrs(field.attrs)
@@ -54,9 +69,10 @@ def block_mean(field: xr.DataArray, onto: Labelled | int) -> xr.DataArray:
     sources, targets = vectors(*places(field)), vectors(*places(onto, "onto"))
     distance, nearest = KDTree(targets).query(sources)
     inside = distance <= REACH * spacing(onto)[nearest]
-    if set(space_dims(onto)) == {"lat", "lon"}:  # here the cells' edges are known
+    if is_regular(onto):  # here the cells' edges are known
+        cells = xr.Dataset(coords={axis: onto[axis] for axis in ("lat", "lon")})
         for axis, values in zip(("lat", "lon"), places(field), strict=True):
-            centres = np.unwrap(onto[axis].values, period=360)
+            centres = np.unwrap(in_order(cells)[axis].values, period=360)
             half = np.abs(np.diff(centres)).max(initial=0) / 2 or np.inf
             apart = np.abs((values.values.ravel() - centres.mean() + 180) % 360 - 180)
             inside &= apart <= np.ptp(centres) / 2 + half

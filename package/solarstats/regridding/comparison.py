@@ -11,7 +11,16 @@ from scipy.special import ndtri
 from solarstats import metrics
 from solarstats.errors import InputError, check_count
 from solarstats.regridding.interpolation import METHODS, regrid
-from solarstats.spatial.grids import Labelled, as_field, places, space_coords, space_dims
+from solarstats.spatial.grids import (
+    Labelled,
+    as_field,
+    conformed,
+    in_order,
+    in_sequence,
+    places,
+    space_coords,
+    space_dims,
+)
 
 _FOLDS = 10
 
@@ -46,6 +55,8 @@ def held_out(field: Labelled, method: str = "kriging", thin: int = 2, **options:
     field = as_field(field)
     check_count(thin, "thin", 2)
     lat, _ = places(field)
+    if lat.ndim == 2 and not in_sequence(field):
+        return conformed(held_out(in_order(field), method, thin, **options), field, ("the result", "the field"))
     if lat.ndim == 2:
         kept = {dim: slice((size - 1) % thin // 2, None, thin) for dim, size in lat.sizes.items()}
         hidden = xr.ones_like(lat, dtype=bool)

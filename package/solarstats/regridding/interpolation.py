@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from solarstats import units
+from solarstats import quantities, streaming, units
 from solarstats.errors import InputError, check_choice, check_count, check_seed, warn
 from solarstats.regridding.kriged import SILLS, Options, kriged
 from solarstats.regridding.rows import Memory, applied, remembered
 from solarstats.regridding.weights import WEIGHTS
 from solarstats.spatial import points
 from solarstats.spatial.footprint import Footprint, footprint
-from solarstats.spatial.grids import Labelled, as_field, flattened
+from solarstats.spatial.grids import Labelled, as_field, flattened, in_order
 from solarstats.spatial.likelihood import ESTIMATORS
 
 METHODS = {
@@ -23,8 +23,8 @@ METHODS = {
     "idw": "Inverse-distance",
     "nearest": "Nearest-cell",
 }
-_SIGNED = -10.0  # W/m2; an instrument's offset at night is smaller
-_NEGATIVE = "the field has negative values, which radiation cannot"
+_OFFSET = 0.01  # of the greatest irradiance; a thermopile reads less far below zero at night
+_DAYLIGHT = 50.0  # W/m2; negative values beside nothing brighter than this are no such offset
 
 
 def regrid(
@@ -65,14 +65,16 @@ def regrid(
     nugget
         Whether to fit variation finer than the sources' spacing, as stations have.
     transform
-        False takes the values as they are, with any method, and lets them be negative, as a bias may be.
+        False takes the values as they are, with any method, and lets them be negative. A signed field is always taken
+        so: one whose name or attributes say that it is a change, a bias or a net flux, or one with negative values
+        beyond a sensor's offset at night (1 % of its greatest value).
     seed
         For the draws.
 
     Returns
     -------
     Dataset
-        `ghi`, which is never below zero if it is radiation. Kriging gives the conditional mean, and adds its
+        `ghi`, which is never below zero if it is irradiance. Kriging gives the conditional mean, and adds its
         standard deviation `ghi_sd` and the simulations `ghi_draws`.
 
     Examples
@@ -99,23 +101,34 @@ def regrid(
         raise InputError(f"{method} has no uncertainty to draw from; use kriging, or leave draws out")
     if not field.size:
         raise InputError("the field is empty; check its period and its area")
+    field = in_order(quantities.labelled(field, field))
     cells = footprint(field, onto, extrapolate, least=3 if method in ("kriging", "tps") else 1)
-    positive = transform and units.canonical(str(field.attrs.get("units", "W/m2"))) is not None
-    if positive and field.chunks:
-        field = field.copy(data=field.data.map_blocks(_unsigned, meta=field.data._meta))
-    elif positive and (field < _SIGNED).any():
-        warn(f"{_NEGATIVE}, so it is regridded as it is; set transform to False, or mask any codes for gaps")
-        positive = False
+    radiation = units.canonical(str(field.attrs.get("units", "W/m2"))) is not None
+    positive = _is_positive(field) if transform and radiation and not quantities.is_signed(field) else False
     if method == "kriging":
-        return kriged(field, onto, cells, Options(sill, estimator, nugget, positive, draws, seed))
+        return kriged(field, onto, cells, Options(sill, estimator, nugget, draws, seed), positive)
     result = _weighted(field, onto, cells, method)
-    return (result.clip(min=0) if positive else result).to_dataset(name="ghi")
+    floor = np.where(positive, 0, -np.inf).astype(result.dtype)
+    return result.copy(data=np.maximum(result.data, floor)).to_dataset(name="ghi")
 
 
-def _unsigned(values: np.ndarray) -> np.ndarray:
-    if (values < _SIGNED).any():
-        raise InputError(f"{_NEGATIVE}; set transform to False, or mask any codes for gaps")
-    return values
+def _is_positive(field: xr.DataArray) -> Any:
+    """Whether the values are those of irradiance. The whole field decides, so a dask array gives a lazy answer."""
+    import dask.array
+    from dask.graph_manipulation import clone
+
+    # A clone is read on its own, or every chunk would wait in memory for the answer.
+    values = clone(field.data) if field.chunks and not streaming.current() else field.data
+    finite = np.where(np.isfinite(values), values, 0)
+    if not field.chunks or streaming.current():
+        return _never_negative(*dask.compute(finite.min(), finite.max()))
+    return dask.array.from_delayed(dask.delayed(_never_negative)(finite.min(), finite.max()), (), bool)
+
+
+def _never_negative(lowest: float, highest: float) -> np.ndarray:
+    if lowest <= -999 or np.isclose(lowest, [-99, -99.9]).any():
+        warn(f"the field has negative values down to {lowest:g}, and is regridded as it is; mask any codes for gaps")
+    return np.asarray(lowest >= (-_OFFSET * highest if highest > _DAYLIGHT else 0))
 
 
 def _weighted(field: xr.DataArray, onto: Labelled, cells: Footprint, method: str) -> xr.DataArray:

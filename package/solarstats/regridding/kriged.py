@@ -33,7 +33,6 @@ class Options:
     sill: str = "daily"
     estimator: str = "reml"
     nugget: bool = False
-    transform: bool = True
     draws: int = 0
     seed: int = 0
 
@@ -57,14 +56,14 @@ class Month(NamedTuple):
         return Exponential(self.range, 1 - self.nugget, self.nugget)
 
 
-def learn(sources: np.ndarray, rows: np.ndarray, options: Options) -> Month | None:
-    """Fit one month's (day, source) values; None if no day has three."""
+def learn(sources: np.ndarray, rows: np.ndarray, options: Options, positive: bool = True) -> Month | None:
+    """Fit one month's (day, source) values, transformed if they are `positive`; None if no day has three."""
     rows = np.where(np.isinf(rows), np.nan, rows)
     rows = rows[np.sum(~np.isnan(rows), axis=1) >= 3]
     if not len(rows):
         return None
     sunny = rows[rows > 0]
-    transform = LogLinear((float(np.quantile(sunny, 0.2)) if sunny.size else 1.0) if options.transform else None)
+    transform = LogLinear((float(np.quantile(sunny, 0.2)) if sunny.size else 1.0) if positive else None)
     z = transform.forward(rows)
     # What every day has in common is no replicate, so the month's mean field comes off first.
     anomaly = z - np.nanmean(z, axis=1, keepdims=True)
@@ -88,8 +87,11 @@ def learn(sources: np.ndarray, rows: np.ndarray, options: Options) -> Month | No
     return month._replace(pooled=pooled, usual=usual, weight=weight)
 
 
-def kriged(field: xr.DataArray, onto: Labelled, cells: Footprint, options: Options) -> xr.Dataset:
-    """`ghi`, `ghi_sd` and, if asked for, `ghi_draws`. Each member along another dimension than time has its own fit."""
+def kriged(field: xr.DataArray, onto: Labelled, cells: Footprint, options: Options, positive: Any) -> xr.Dataset:
+    """`ghi`, `ghi_sd` and, if asked for, `ghi_draws`. Each member along another dimension than time has its own fit.
+
+    `positive` says whether to krige on the log-linear scale. It may be a dask scalar.
+    """
     if options.draws:
         check_dense(len(cells.targets))
         machine.check_fits(
@@ -121,12 +123,12 @@ def kriged(field: xr.DataArray, onto: Labelled, cells: Footprint, options: Optio
     if field.chunks:
         import dask.array
 
-        fits = dask.delayed(_table)([dask.delayed(kriger.learn)(sample) for sample in samples])
+        fits = dask.delayed(_table)([dask.delayed(kriger.learn)(sample, positive) for sample in samples])
         months = dask.array.from_delayed(fits, (names.size, len(Month._fields)), float)
         if streaming.current():  # now, or the whole field would wait in memory for them
             months = months.compute()
     else:
-        months = _table([kriger.learn(sample) for sample in samples])
+        months = _table([kriger.learn(sample, positive) for sample in samples])
     done = f"kriging with {options.sill} sills, by {options.estimator.upper()}"
     layers = applied(
         kriger, field, onto, done, group, number, xr.Variable(("fit", "term"), months), layers=2 + options.draws
@@ -139,7 +141,8 @@ def kriged(field: xr.DataArray, onto: Labelled, cells: Footprint, options: Optio
         result["ghi_draws"] = (
             layers.isel(regrid_layer=slice(2, None)).rename(regrid_layer="draw").transpose("draw", ...)
         )
-        result["ghi_draws"].attrs = {**result["ghi_sd"].attrs, "long_name": "conditional simulations"}
+        of = f" of {field.attrs['long_name']}" if "long_name" in field.attrs else ""
+        result["ghi_draws"].attrs = {**result["ghi_sd"].attrs, "long_name": f"conditional simulations{of}"}
     return result
 
 
@@ -151,8 +154,9 @@ class _Kriger:
     options: Options
     _systems: Memory = field(default_factory=Memory)
 
-    def learn(self, rows: np.ndarray) -> Month | None:
-        return learn(self.cells.sources[self.first], points.merged(rows.astype(float), self.place), self.options)
+    def learn(self, rows: np.ndarray, positive: bool) -> Month | None:
+        values = points.merged(rows.astype(float), self.place)
+        return learn(self.cells.sources[self.first], values, self.options, positive)
 
     def __call__(self, rows: np.ndarray, group: np.ndarray, number: np.ndarray, table: np.ndarray) -> np.ndarray:
         result = np.full((len(rows), 2 + self.options.draws, len(self.cells.targets)), np.nan, rows.dtype)

@@ -8,7 +8,7 @@ from scipy.spatial import Delaunay, KDTree
 
 from solarstats.errors import InputError
 from solarstats.spatial import points
-from solarstats.spatial.grids import Labelled, flattened, places, space_dims, vectors
+from solarstats.spatial.grids import Labelled, eastward, flattened, is_regular, places, space_dims, vectors
 
 REACH = 0.75  # of a cell's spacing; its corner is 0.71 from its centre
 
@@ -74,9 +74,12 @@ def spacing(field: Labelled) -> np.ndarray:
     if len(cells) < 2:
         return np.full(len(cells), np.inf)
     if len(space_dims(field)) == 2:
-        grid = cells.reshape(*lat.shape, 3)
+        number = np.arange(len(cells)).reshape(lat.shape)
+        if is_regular(field):  # whose rows and columns may come in any order
+            number = number[np.ix_(np.argsort(lat.values[:, 0]), eastward(lon.values[0]))]
+        grid = cells[number]
         sides = [np.linalg.norm(np.gradient(grid, axis=axis), axis=-1) for axis in (0, 1) if lat.shape[axis] > 1]
-        return np.max(sides, axis=0).ravel()
+        return np.max(sides, axis=0).ravel()[np.argsort(number, axis=None)]
     distance = KDTree(cells).query(cells, min(len(cells), 4))[0]
     distance = np.maximum(distance[:, -1 if len(cells) > 4 else min(2, len(cells) - 1)], 1e-6)
     return np.minimum(distance, 3 * np.median(distance))  # a remote station does not cover the sea around it

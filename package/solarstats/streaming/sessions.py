@@ -21,11 +21,8 @@ from solarstats.errors import BuildError, InputError, check_count
 CONNECT_SECONDS = 15.0
 _TERMINATED = 143
 _MOST_THREADS = 4  # each holds a tile, and Python lets few of them run at once
-_SETTINGS = {
-    "array.rechunk.method": "tasks",  # the other kind starts all over when a worker is lost
-    "distributed.scheduler.work-stealing": False,
-    "distributed.worker.profile.enabled": False,
-}
+_SETTINGS = {"array.rechunk.method": "tasks"}  # the other kind starts all over when a worker is lost
+_CLUSTER_SETTINGS = {"distributed.scheduler.work-stealing": False, "distributed.worker.profile.enabled": False}
 
 _current: ContextVar["Session | None"] = ContextVar("session", default=None)
 
@@ -94,9 +91,12 @@ def session(beside: Path, workers: int | None = None, scheduler: str | None = No
 
 @contextmanager
 def _cluster(workers: int | None, scheduler: str | None, scratch: Path) -> Iterator[Any]:
+    import dask
     from distributed import Client, KilledWorker, LocalCluster
 
     with ExitStack() as stack:
+        # Only after the import, or undoing them would remove the defaults that it adds.
+        stack.enter_context(dask.config.set(_CLUSTER_SETTINGS))
         stack.enter_context(warnings.catch_warnings())
         warnings.filterwarnings("ignore", "Sending large graph")
         if workers:
