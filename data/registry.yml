@@ -259,6 +259,52 @@ brandenburg:
         The grid appears to be W5E5, a bias-adjusted reanalysis. The station's longitude is taken from its name, and its
         instrument is not documented. Its year 1991 does not follow that year's weather, and is left out.
 
+hyytiala:
+  kind: measured and model
+  summary: Daily GHI at a forest tower in Finland (1996 to 2014), and five global climate models there (1950 to 2099, RCP8.5)
+  credit: ISIMIP's forcing and site record, from the inputs of the forest model 3D-CMCC-FEM (Forest Modelling Lab)
+  terms: the repository's code is under GPL-3, and it gives no terms for the data; ISIMIP's and PROFOUND's (not verified)
+  caveat: >-
+    The files name neither the models nor the coordinates. The models were probably already adjusted to a gridded
+    reference, though not to the tower. The tower's record has no gaps, so it was presumably filled.
+  reader: hyytiala
+  records:
+    main: {title: "A tower and five climate models at Hyytiälä, Finland", files: "*"}
+
+collelongo:
+  kind: measured and reanalysis
+  summary: Daily GHI at a forest tower in the Apennines (1996 to 2014), and two series based on reanalyses (from 1901)
+  credit: ISIMIP2a's forcing and site record, from the inputs of the forest model 3D-CMCC-FEM (Forest Modelling Lab)
+  terms: the repository's code is under GPL-3, and it gives no terms for the data; ISIMIP's and PROFOUND's (not verified)
+  caveat: >-
+    The files name neither the reanalyses nor the coordinates. Within a month, ESM7 varies less than half as much as the
+    tower.
+  reader: collelongo
+  records:
+    main: {title: "A tower and two reanalyses at Collelongo, Italy", files: "*"}
+
+cccma-bc:
+  kind: model
+  summary: 25 years of daily GHI in British Columbia from the global model CanESM2, and from the regional model CanRCM4
+  credit: Canadian Centre for Climate Modelling and Analysis; example data of the R package MBC (A. Cannon)
+  terms: the package is under GPL-2
+  caveat: >-
+    The reference is the regional model, not a measurement. The file has no dates: it is read as years of 365 days from
+    1 January, and their numbers, 1981 to 2005, are nominal.
+  reader: cccma
+  records:
+    main: {title: "CanESM2 and CanRCM4 in British Columbia, Canada", files: "*"}
+
+sau-catalonia:
+  kind: measured and reanalysis
+  summary: Daily GHI at a station by the Sau reservoir in Catalonia (1997 to 2006), and ERA5 there
+  credit: the WATExR project, and ECMWF's ERA5; the station's provider is not named
+  terms: the repository is under GPL-3; the providers' (not verified)
+  caveat: The file's seasonal forecasts appear to be already adjusted to ERA5, and are not read.
+  reader: sau
+  records:
+    main: {title: "A station and ERA5 at the Sau reservoir, Spain", files: "*"}
+
 hyras-2015:
   kind: analysis of measurements
   summary: Daily GHI on a 5 km grid in south-west Germany in 2015

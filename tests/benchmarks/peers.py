@@ -1,10 +1,17 @@
-"""Time solarstats beside its peers on the same input, and check what each returns. Needs the `bench` extra."""
+"""Time solarstats beside its peers on the same input and one thread, and check what each returns.
 
+The table "peers" compares the same method at the same settings, and "yardsticks" different work.
+Needs the `bench` extra.
+"""
+
+import os
 import warnings
 from functools import partial
 from importlib.metadata import version
 
 import cmethods
+import dask
+import numba
 import numpy as np
 import pandas as pd
 import pvlib
@@ -12,21 +19,31 @@ import xarray as xr
 import xsdba
 from ibicus.debias import ISIMIP
 from pykrige.ok import OrdinaryKriging
+from threadpoolctl import threadpool_limits
 from timing import record, short, timed
 
 import solarstats as ss
+from solarstats.bias.kernels import LEVELS
 from solarstats.bias.scoring import wasserstein
 from solarstats.gapfill import experiment, gaps
 from support import field, station, without
 
 warnings.simplefilter("ignore")
-rows = []
+os.environ["OMP_NUM_THREADS"] = "1"  # which solarstats reads at each call
+threadpool_limits(1)
+numba.set_num_threads(1)
+dask.config.set(scheduler="synchronous")
+tables = {"peers": [], "yardsticks": []}
 
 
-def beside(work, ours, peer, theirs):
+def beside(table, work, ours, peer, theirs):
     ratio = f"{short(theirs / ours)} times as fast" if ours < theirs else f"{short(ours / theirs)} times as long"
-    rows.append({"Work": work, "Seconds": ours, "Beside": peer, "Its seconds": theirs, "Ours": ratio})
-    print(*rows[-1].values(), flush=True)
+    tables[table].append({"Work": work, "Seconds": ours, "Beside": peer, "Its seconds": theirs, "Ours": ratio})
+    print(*tables[table][-1].values(), flush=True)
+
+
+def named(package):
+    return f"{package} {version(package)}"
 
 
 def quantile_mapping():
@@ -44,35 +61,45 @@ def quantile_mapping():
     def ours(method, **options):
         return lambda observed, modelled, target: ss.bias.fit(observed, modelled, method, **options).apply(target)
 
-    def with_xsdba(observed, modelled, target):
-        trained = xsdba.EmpiricalQuantileMapping.train(observed, modelled, nquantiles=99, group="time.month", kind="+")
-        return trained.adjust(target).compute()
+    def with_xsdba(method):
+        def correct(observed, modelled, target):
+            trained = method.train(observed, modelled, nquantiles=LEVELS, group="time.month", kind="+")
+            return trained.adjust(target).compute()
 
-    def with_cmethods(*fields):
+        return correct
+
+    def with_cmethods(method):
         """It has no months of its own."""
-        months = []
-        for month in range(1, 13):
-            obs, simh, simp = (each[each["time"].dt.month.values == month] for each in fields)
-            dims = {"obs": "before", "simh": "before", "simp": "time"}
-            obs, simh = obs.rename(time="before"), simh.rename(time="before")
-            months.append(
-                cmethods.adjust("quantile_mapping", obs, simh, simp, n_quantiles=99, kind="+", input_core_dims=dims)
-            )
-        return xr.concat(months, "time")["ghi"].sortby("time")
+
+        def correct(*fields):
+            months, dims = [], {"obs": "before", "simh": "before", "simp": "time"}
+            for month in range(1, 13):
+                obs, simh, simp = (each[each["time"].dt.month.values == month] for each in fields)
+                obs, simh = obs.rename(time="before"), simh.rename(time="before")
+                months.append(cmethods.adjust(method, obs, simh, simp, n_quantiles=99, kind="+", input_core_dims=dims))
+            return xr.concat(months, "time")["ghi"].sortby("time")
+
+        return correct
 
     def with_ibicus(*fields):
         np.random.seed(0)  # noqa: NPY002 (it draws from numpy's global state)
         names = ("time_obs", "time_cm_hist", "time_cm_future")
         times = {name: each.indexes["time"].to_pydatetime() for name, each in zip(names, fields, strict=True)}
-        values = ISIMIP.from_variable("rsds").apply(*(each.values for each in fields), progressbar=False, **times)
-        return fields[2].copy(data=values)
+        debiaser = ISIMIP.from_variable("rsds", running_window_step_length=15)
+        return fields[2].copy(data=debiaser.apply(*(each.values for each in fields), progressbar=False, **times))
 
-    peers = {"xsdba": seconds(with_xsdba, repeats=2), "python-cmethods": seconds(with_cmethods, repeats=2)}
-    name = min(peers, key=peers.get)
-    fastest = f"{name} {version(name)}", peers[name]
-    beside("`quantile` by month, fit and apply", seconds(ours("quantile", by="month")), *fastest)
-    beside("`clearsky`, pooling 3 x 3 cells", seconds(ours("clearsky")), *fastest)
-    beside("`seasonal`", seconds(ours("seasonal")), f"ibicus {version('ibicus')}, ISIMIP", seconds(with_ibicus, 2, 1))
+    for method, short_name, in_xsdba, in_cmethods in (
+        ("quantile", "EQM", xsdba.EmpiricalQuantileMapping, "quantile_mapping"),
+        ("equidistant", "QDM", xsdba.QuantileDeltaMapping, "quantile_delta_mapping"),
+    ):
+        work = f"`{method}` by month", seconds(ours(method, by="month"))
+        beside("peers", *work, f"{named('xsdba')}, {short_name}", seconds(with_xsdba(in_xsdba)))
+        beside("peers", *work, f"{named('python-cmethods')}, {short_name}", seconds(with_cmethods(in_cmethods)))
+
+    plain = f"{named('python-cmethods')}, EQM by month", seconds(with_cmethods("quantile_mapping"))
+    beside("yardsticks", "`clearsky`, pooling 3 x 3 cells", seconds(ours("clearsky")), *plain)
+    work = "`seasonal`, a window every 15 days", seconds(ours("seasonal"))
+    beside("yardsticks", *work, f"{named('ibicus')}, ISIMIP, a window every 15 days", seconds(with_ibicus, 5))
 
 
 def kriging():
@@ -89,7 +116,7 @@ def kriging():
         timed(day_by_day, 2),
     )
     np.testing.assert_allclose(np.stack([found.mean, found.variance], axis=1), expected, rtol=1e-6)
-    beside("Kriging 340 days", ours, f"PyKrige {version('pykrige')}, day by day", theirs)
+    beside("peers", "Kriging 340 days", ours, f"{named('PyKrige')}, day by day", theirs)
 
 
 def minutes():
@@ -110,23 +137,24 @@ def minutes():
         seconds, result = timed(partial(ss.gapfill.impute, series, method), 1 if "arima" in method else 3)
         assert np.array_equal(result[~hidden], series[~hidden])
         assert ss.metrics.rmse(result, truth) < worst
-        beside(f"`impute` by `{method}`", seconds, "`numpy.interp`", line)
+        beside("yardsticks", f"`impute` by `{method}`", seconds, "`numpy.interp`", line)
 
     stamps, sun = year.indexes["time"].tz_localize("UTC"), ss.solar.geometry(year)
     theirs, position = timed(partial(pvlib.solarposition.get_solarposition, stamps, 38.7, -9.1), 2)
-    peer = f"pvlib {version('pvlib')}, the sun's position", theirs
+    peer = f"{named('pvlib')}, the sun's position", theirs
     np.testing.assert_allclose(sun["zenith"], position["zenith"], atol=1e-3)
-    beside("`solar.geometry`", timed(partial(ss.solar.geometry, year))[0], *peer)
+    beside("peers", "`solar.geometry`", timed(partial(ss.solar.geometry, year))[0], *peer)
     seconds, parts = timed(partial(ss.separation.separate, year[["ghi"]]))
     np.testing.assert_allclose(parts["dhi"] + parts["dni"] * sun["cos_zenith"], year["ghi"], atol=1e-9)
-    beside("`separate`", seconds, *peer)
+    beside("yardsticks", "`separate`", seconds, *peer)
     broken = without(year[["ghi"]], year["time"].isin(kt["time"][hidden]).values)
     seconds, result = timed(partial(ss.gapfill.fill, broken), 1)
     assert ss.metrics.rmse(ss.solar.clearness_index(result).sel(time=kt["time"]), truth) < worst / 1.25
-    beside("`fill`, with its learning and intervals", seconds, *peer)
+    beside("yardsticks", "`fill`, with its learning and intervals", seconds, *peer)
 
 
 quantile_mapping()
 kriging()
 minutes()
-record("peers", rows)
+for name, rows in tables.items():
+    record(name, rows)

@@ -11,12 +11,12 @@ from solarstats import bundle
 
 
 def timed(work, repeats=3):
-    """The best of a few calls after one to warm up, and the last result."""
+    """The least processor time of a few calls after one to warm up, summed over all threads, and the last result."""
     seconds = []
     for _ in range(1 + repeats):
-        start = time.perf_counter()
+        start = time.process_time()
         result = work()
-        seconds.append(time.perf_counter() - start)
+        seconds.append(time.process_time() - start)
     return min(seconds[1:]), result
 
 

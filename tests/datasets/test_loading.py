@@ -4,7 +4,7 @@ import pvlib
 import pytest
 
 import solarstats as ss
-from solarstats import timeshifts
+from solarstats import calendars, timeshifts
 from solarstats.datasets import load_station, readers, registry
 from solarstats.datasets.registry import catalogue
 from solarstats.datasets.tables import published
@@ -42,6 +42,23 @@ def test_the_surfrad_slots_are_the_means_of_the_original_minutes(public):
     slots = load_station("surfrad-2018/bondville")["ghi"]
     np.testing.assert_allclose(slots.sel(time=bright["time"], method="nearest", tolerance="1ms"), bright, atol=0.01)
     assert pvlib.location.lookup_altitude(float(slots["lat"]), float(slots["lon"])) == pytest.approx(230, abs=50)
+
+
+@pytest.mark.parametrize(
+    ("name", "models", "mean"),
+    [("hyytiala", 5, 98), ("collelongo", 2, 172), ("cccma-bc", 1, None), ("sau-catalonia", 1, 176)],
+)
+def test_a_real_pair_is_in_watts_and_has_its_summer_in_both_halves(public, name, models, mean):
+    public(name)
+    ensemble = ss.datasets.load_ensemble(name)
+    assert len(ensemble.by_key()) == models
+    assert mean is None or float(ensemble.observed.mean()) == pytest.approx(mean, abs=1)
+    for half in ensemble.periods.values():
+        reference, *runs = (calendars.years(each, *half) for each in (ensemble.observed, *ensemble.by_key().values()))
+        for field in (reference, *runs):
+            assert field.count() > 364 * (half[1] - half[0] + 1)
+            assert 0.7 < field.mean() / reference.mean() < 1.3
+            assert field.groupby("time.month").mean().idxmax() in (5, 6, 7)
 
 
 def test_own_files_by_folder_pattern_or_list(tmp_path):

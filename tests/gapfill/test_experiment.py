@@ -102,3 +102,13 @@ def test_records_that_cannot_carry_the_experiment():
         experiment.design(station(days=9, step="3h"))
     with pytest.raises(ss.InputError, match="no gaps to take lengths from"):
         experiment.design(SATELLITE, gap_lengths="record")
+
+
+def test_fill_and_the_reports_methods_are_scored_on_the_same_values():
+    record = without(station(days=40, step="30min"), slice(500, 520))
+    trial = experiment.fill_trial(record)
+    rivals, skill = experiment.beside_fill(trial), experiment.fill_skill([trial]).loc["All gaps"]
+    assert set(rivals.index) == {"fill", *ss.gapfill.REPORT_METHODS}
+    assert rivals.loc[["linear", "fill"], "RMSE"].tolist() == pytest.approx(
+        skill[["linear RMSE", "fill RMSE"]].tolist()
+    )

@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import nbformat
 import numpy as np
 import pandas as pd
 import pvlib
@@ -7,8 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from solarstats import InputError, metrics
-from solarstats.gapfill import OTHER_METHODS, REPORT_METHODS, impute
+from solarstats import InputError, bundle, metrics
+from solarstats.gapfill import OTHER_METHODS, REPORT_METHODS, arima, impute, kalman
 
 REFERENCE = Path(__file__).parents[1] / "reference"
 EXACT = {
@@ -48,6 +49,24 @@ def test_kalman_fills_against_r(case):
     # Two optimisers stop at slightly different variances.
     assert metrics.rmse(impute(series, "kalman_structural")[r["i"] - 1], r["kalman_structts"]) < 1e-4
     assert metrics.rmse(impute(series, "kalman_arima")[r["i"] - 1], truth) < metrics.rmse(r["ref_arima_smooth"], truth)
+
+
+def test_arima_gives_rs_numbers_only_at_rs_order_as_the_chapter_says():
+    series, truth, r = greensboro("ends")
+    gaps, theirs = r["i"] - 1, r["ref_arima_smooth"]
+    model = arima.fit(series, 0, 0, 1).model
+    assert metrics.rmse(kalman.smooth(series - model.mean, model.state_space())[gaps] + model.mean, theirs) < 1e-4
+
+    ours, found = impute(series, "kalman_arima")[gaps], arima.search(series).model
+    chapter = " ".join(
+        " ".join(cell.source for cell in nbformat.read(bundle.ROOT / "notebooks/gap-filling.ipynb", 4).cells).split()
+    )
+    for words in (
+        f"its RMSE is {metrics.rmse(r['kalman_arima_smooth'], truth):.2f}. With the mean put back it is {metrics.rmse(theirs, truth):.2f}.",
+        f"ARIMA({found.ar.size},{found.d},{found.ma.size}), whose RMSE is {metrics.rmse(ours, truth):.2f}",
+        f"differ by {metrics.rmse(ours, theirs):.3f}",
+    ):
+        assert words in chapter
 
 
 @pytest.mark.parametrize("case", EDGE)

@@ -2,10 +2,12 @@ claims:
   - item: §3.2
     what: Of the ways to regrid that were tried, kriging had the least error on test data.
     finding: kriging-best
+    ours: We count the lowest RMSE, however small its lead.
     here: [regridding/hyras-2015#table-methods, regridding/brandenburg#table-methods]
   - item: §5.1
     what: The naive coefficients mostly lie inside the two-step method's intervals.
     finding: naive-inside
+    ours: This fails only where kriging's error is large, so one station in flat country is a lenient test.
     here: [regridding/brandenburg#figure-coefficients]
   - item: §5.2
     what: Both methods' prediction intervals cover about 95 %.
@@ -14,11 +16,12 @@ claims:
   - item: §5.2, §6
     what: The two-step method predicts worse, so naive regression is enough for prediction.
     finding: two-step-rmse
+    ours: We test the first half, and count 0.1 % as worse. The second is to be expected of least squares on any data.
     here: [regridding/brandenburg#table-prediction]
   - item: §1
     what: The two-step method gives unbiased coefficients, where the naive ones are biased.
     finding: which-is-biased
-    ours: The journal's version has a simulation of its own.
+    ours: Real data have no known coefficients. We read the preprint, and the journal's version has a simulation of its own.
     here: [regridding/chapter#table-recovery, regridding/chapter#figure-trial]
   - item: §6
     what: For solar radiation, taking the kriged field as true has little effect downstream.
@@ -27,6 +30,7 @@ claims:
   - item: §6
     what: Naive coefficients depend on the regridding, and so should not be used to judge the models.
     finding: grid-matters
+    ours: We chose these grids and correlations, so this shows that it can happen, and not how often it does.
     here: [regridding/chapter#figure-coarsening]
   - item: §3.3
     what: Its residuals mostly have no memory.
@@ -84,7 +88,8 @@ methods:
 exhibits:
   - item: Figure 1
     what: Grids that do not line up.
-    verdict: agrees
+    verdict: holds by construction
+    ours: Our synthetic grids were laid out so.
     here: [regridding/chapter#figure-grids]
   - item: Figure 2
     what: The coefficients at one site.

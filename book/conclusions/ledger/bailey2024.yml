@@ -10,8 +10,9 @@ claims:
     here: [clearsky-qm/brandenburg#table-scores-first-design]
   - item: §1, §3
     what: Corrected days stay below the clear sky.
+    verdict: holds by construction
     finding: below-clear-sky
-    ours: That holds by construction. Our clear sky is pvlib's, which some real days exceed; the paper has the NSRDB's own.
+    ours: The method returns a fraction of the clear sky, so it cannot do otherwise. Our clear sky is pvlib's, which some real days exceed; the paper has the NSRDB's own.
     here: [clearsky-qm/brandenburg#figure-clear-sky-index]
   - item: §5
     what: A model's output should be corrected before it is used for planning.
@@ -77,12 +78,13 @@ methods:
     what: FANOVA of a 2 × 2 design, as `fanova`.
     verdict: agrees
     finding: fanova
+    ours: That checks our code on synthetic data, and is no evidence about real models.
     here: [clearsky-qm/chapter#table-recovery]
 exhibits:
   - item: Tables 1 and 2
     what: The runs with their calendars, and the factorial design.
-    verdict: agrees
-    ours: The twin has that design, on a coarser grid.
+    verdict: holds by construction
+    ours: Our synthetic data were given that design, on a coarser grid.
     here: [clearsky-qm/chapter#table-fields]
   - item: Figures 1 and 3
     what: Monthly means and standard deviations, raw and corrected.
@@ -91,7 +93,7 @@ exhibits:
     here: [clearsky-qm/chapter#figure-monthly, clearsky-qm/brandenburg#figure-monthly-first]
   - item: Figure 2
     what: How a quantile map moves a distribution.
-    verdict: agrees
+    verdict: cannot be tested
     here: [clearsky-qm/brandenburg#figure-transfer]
   - item: Figure 4
     what: Maps of the first year's remaining bias.

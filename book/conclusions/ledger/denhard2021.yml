@@ -1,5 +1,6 @@
 # A row has the publication's `item`, `what` it is or says, and the pages and anchors that are `here`.
 # Its `verdict` is given, or comes with our figures from the notebook's `finding` of that name. `ours` adds a remark.
+# A claim agrees or differs only by its finding.
 claims:
   - item: §3.1
     what: On satellite data, Stine interpolation is the best of the eight methods.
@@ -28,10 +29,13 @@ claims:
   - item: §3.1
     what: The two Kalman smoothers score about as linear interpolation does.
     finding: kalman
+    ours: The ARIMA smoother is our version, which does not give imputeTS's numbers.
     here: [gap-filling/across-sites, gap-filling/chapter#figure-ranking]
   - item: §3.1
     what: No method has the least bias at every gap length.
+    verdict: holds by construction
     finding: no-least-bias
+    ours: Eight methods whose biases were only noise would take turns in the same way, so this tests nothing.
     here: [gap-filling/across-sites, gap-filling/chapter#table-mbe]
   - item: §2
     what: Carried values, the mean and random draws did badly in first trials, and Kt has no cycle for the seasonal methods to use.
@@ -60,7 +64,7 @@ methods:
   - item: §2, 2
     what: Kalman smoothing of an ARIMA model, as `kalman_arima`.
     verdict: differs
-    ours: We keep the fitted mean, and choose the order by our own search.
+    ours: We keep the fitted mean, and choose the order by our own search, so our fills are not imputeTS's. The chapter measures the difference.
     here: [gap-filling/chapter#figure-kalman]
   - item: §2, 3 and 5
     what: "`linear` and `stine` interpolation."

@@ -10,8 +10,15 @@ claims:
     ours: In the twin the link is planted.
     here: [iberia/chapter#figure-cloud-link]
   - item: §4.3
-    what: Regression leaves less bias, while quantile mapping gives the truer spread and distribution.
-    finding: linear-or-quantile
+    what: Regression leaves less bias than quantile mapping.
+    finding: linear-bias
+    ours: We score each fold apart, since pooled over the folds the errors cancel.
+    here: [iberia/siar-gfs#table-validation]
+  - item: §4.3
+    what: Quantile mapping gives a truer spread and distribution than regression.
+    verdict: holds by construction
+    finding: quantile-spread
+    ours: A regression narrows the spread on any data, and quantile mapping is fitted to match the distribution.
     here: [iberia/siar-gfs#table-validation]
   - item: §4.4
     what: Kriging the stations' corrections gives a better map than the raw model's. The thesis does not test this.
@@ -33,16 +40,22 @@ claims:
   - item: §5.4
     what: Quantile mapping takes most of a free run's bias away, on days that it never saw.
     finding: free-run
-    here: [iberia/catalonia-cordex#table-validation, iberia/brandenburg#table-validation]
+    ours: >-
+      We ask that the bias halve, and that the monthly means be no more than twice as far off as the other half's
+      observed ones, which noise would fail. Brandenburg's reference is a reanalysis.
+    here: [iberia/catalonia-cordex#table-split-sample, iberia/brandenburg#table-split-sample]
   - item: §5.5, §6.5
     what: The correction leaves the projected change much as it was.
+    verdict: holds by construction
     finding: signal-kept
-    ours: Equidistant mapping keeps the mean change by construction.
+    ours: Equidistant CDF matching adds the same mean to both periods, whatever the model.
     here: [iberia/brandenburg#figure-change]
   - item: §5.5.2
     what: Corrected changes are a little larger, perhaps because of the kriging.
     finding: amplified
-    ours: It would not explain the growth that the thesis sees where the raw change is near zero.
+    ours: >-
+      The synthetic model was made too bright, and its correction lowers the baseline that a percentage divides by. That
+      would not explain the growth that the thesis sees where the raw change is near zero.
     here: [iberia/chapter#figure-change]
   - item: §5.5, §8
     what: By 2100 Iberia's annual resource changes by 3 % at most, significantly at a fifth of the stations. Its annual cycle strengthens, and its summer lengthens.
@@ -86,6 +99,7 @@ claims:
   - item: §7.4, §7.5
     what: The models fall short where DHI is above 300 W/m².
     finding: above-300
+    ours: We judge by the second figures, because even an unbiased model is too low on hours that are chosen for a high measurement.
     here: [diffuse/chapter#table-above-300, diffuse/dwd-hamburg#table-above-300]
   - item: §7.4
     what: They do worst under less than 40 % cloud.
@@ -175,7 +189,7 @@ exhibits:
     here: [azores/chapter#figure-islands]
   - item: Figure 3.1
     what: A sketch of quantile mapping.
-    verdict: agrees
+    verdict: cannot be tested
     here: [clearsky-qm/chapter#figure-transfer]
   - item: Figures 4.1 and A1
     what: The raw model's scores at the stations.

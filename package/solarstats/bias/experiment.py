@@ -155,6 +155,27 @@ def both_halves(
     return float(np.mean(distances))
 
 
+def peer_distances(benchmark: pd.DataFrame) -> pd.DataFrame:
+    """The benchmark beside other tools, with a row for each `role` and `pair`, and a column for each method.
+
+    Our methods go by their own names, and the others' begin with their package's. The roles are "development", on
+    which settings were chosen, "own model", for a reference with a model of its own place (named "SITE: MODEL"), and
+    "borrowed model", for a station that is set against Brandenburg's.
+    """
+    package = benchmark["package"].fillna("").str.split(" ").str[0].replace("solarstats", "")
+    distances = (
+        benchmark.drop(columns=["package", "method"]).set_axis((package + " " + benchmark["method"]).str.strip()).T
+    )
+    pairs = distances.index
+    roles = np.select([pairs == "Brandenburg", pairs.str.contains(":")], ["development", "own model"], "borrowed model")
+    return distances.set_axis(pd.MultiIndex.from_arrays([roles, pairs], names=["role", "pair"]))
+
+
+def against_peers(distances: pd.DataFrame) -> pd.Series:
+    """For each pair of `peer_distances`, that of "seasonal" over the least of any setting of xsdba or ibicus."""
+    return distances["seasonal"] / distances.filter(regex="^(xsdba|ibicus) ").min(axis=1)
+
+
 def table(results: xr.Dataset) -> pd.DataFrame:
     """One row for each version of `evaluate`, averaged over the runs."""
     truth, ours = results.sel(version="observed"), results.drop_sel(version="observed")

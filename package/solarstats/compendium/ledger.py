@@ -19,7 +19,9 @@ from solarstats.datasets import registry
 from solarstats.errors import BuildError
 
 AGREES, PARTLY, DIFFERS, UNFETCHED = "agrees", "agrees in part", "differs", "needs public data"
-VERDICTS = AGREES, PARTLY, DIFFERS, "cannot be tested", UNFETCHED
+SIMULATED = "simulated only"
+VERDICTS = AGREES, PARTLY, DIFFERS, "holds by construction", SIMULATED, "cannot be tested", UNFETCHED
+ALIKE = 0.03  # scores that differ by a smaller share count as equal
 # Whether a claim held in each of its tests, or None where its row gives the verdict; and our figures in words.
 Finding = tuple[Any, str]
 
@@ -27,15 +29,58 @@ _MARKDOWN = MarkdownIt("commonmark", {"html": False})
 
 
 def verdict(held: bool | Iterable[bool]) -> str:
-    """Of a claim, from whether it held in each test.
+    """Of a claim, from whether it held in each test. Of many tests, a few pass by chance, so a part is a third or more.
 
-    >>> verdict(True), verdict([True, False]), verdict([False, False])
+    >>> verdict(True), verdict([True, False]), verdict([True, False, False, False])
     ('agrees', 'agrees in part', 'differs')
     """
     tests = np.atleast_1d(np.asarray(held, bool))
     if not tests.size:
         raise BuildError("a claim with no test has no verdict")
-    return AGREES if tests.all() else PARTLY if tests.any() else DIFFERS
+    return AGREES if tests.all() else PARTLY if 3 * tests.sum() >= tests.size else DIFFERS
+
+
+def lower(error: Any, baseline: Any) -> Any:
+    """Whether an error is below a baseline's, and not just alike.
+
+    >>> lower(0.9, 1), lower(0.99, 1)
+    (True, False)
+    """
+    return error < (1 - ALIKE) * baseline
+
+
+def bias_removed(split: pd.DataFrame) -> bool:
+    """Whether quantile mapping took most of the bias away, in a table of `projection.scoring.split_sample`.
+
+    The annual bias must halve. Any series with a steady mean passes that, even noise, so the monthly means must also be
+    no more than twice as far off as the observed climatology of the other half.
+    """
+    annual, monthly = split["annual"], split["monthly"]
+    return bool(annual["quantile"] < annual["raw"] / 2 and monthly["quantile"] <= 2 * monthly["climatology"])
+
+
+def falls_short(high: pd.DataFrame) -> pd.Series:
+    """Whether each model of the diffuse study's table "above-300" is too low where it predicts over 300 W/m2.
+
+    Hours that are chosen by their measurement would not do: even an unbiased model is too low on those.
+    """
+    return lower(300 + high["Bias, predicted above 300"].dropna(), 300)
+
+
+def elsewhere(verdicts: pd.Series) -> str:
+    """A sentence on the Azores correction, from its verdict against BRL on each record.
+
+    >>> elsewhere(pd.Series(["worse", "worse", "level"]))
+    'It does not carry over to our records: it is clearly worse than BRL on 2 of 3, and clearly better on 0.'
+    """
+    worse, better = ((verdicts == name).sum() for name in ("worse", "better"))
+    if 2 * worse > len(verdicts):
+        conclusion = "It does not carry over to our records"
+    elif 2 * better > len(verdicts):
+        conclusion = "It carries over to our records"
+    else:
+        conclusion = "Our records do not settle whether it carries over"
+    return f"{conclusion}: it is clearly worse than BRL on {worse} of {len(verdicts)}, and clearly better on {better}."
 
 
 def span(values: pd.Series, digits: int) -> str:
@@ -48,7 +93,11 @@ def span(values: pd.Series, digits: int) -> str:
 
 
 def entries(runs: Results, found: Mapping[str, Finding], book: Path = bundle.ROOT / "book") -> pd.DataFrame:
-    """Every row, by `publication` and `part`. A row that points to nothing, or a finding with no row, is an error."""
+    """Every row, by `publication` and `part`. A row that points to nothing, or a finding with no row, is an error.
+
+    A claim agrees or differs only by a test on real data: such a verdict cannot be typed, and one that rests on
+    simulations alone becomes "simulated only".
+    """
     data = {page.path: page.data for page in pages.plan(book)}
     rows, unused = [], set(found)
     for path in sorted((book / "conclusions/ledger").glob("*.yml")):
@@ -56,6 +105,8 @@ def entries(runs: Results, found: Mapping[str, Finding], book: Path = bundle.ROO
             for row in listed:
                 unused.discard(row.get("finding"))
                 try:
+                    if part == "claims" and row.get("verdict") in (AGREES, PARTLY, DIFFERS):
+                        raise BuildError(f"a claim {row['verdict']} only by a test; give it a finding, and no verdict")
                     rows.append({"publication": path.stem, "part": part, **_entry(row, runs, found, data)})
                 except BuildError as error:
                     raise BuildError(f"{path.name}, {row['item']}: {error}") from None
@@ -89,7 +140,9 @@ def _entry(
     said, ours = row.get("verdict"), row.get("ours", "")
     if row.get("finding") in found:
         held, figures = found[row["finding"]]
-        said, ours = said or verdict(held), f"{figures} {ours}".strip()
+        sets = [registry.lookup(data[page]) for page, _ in places]
+        simulated = bool(sets) and all(each and each[0].kind == "simulated" for each in sets)
+        said, ours = said or (SIMULATED if simulated else verdict(held)), f"{figures} {ours}".strip()
     elif "finding" in row:
         if runs.has(*(page for page, _ in places)):
             raise BuildError(f"the notebook does not work out {row['finding']}")

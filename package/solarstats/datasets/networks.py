@@ -62,7 +62,7 @@ def horta(paths: list[Path], **_: Any) -> Area:
 
 def catalonia(paths: list[Path], **_: Any) -> Area:
     """The model's cells come as a list, and go back onto EURO-CORDEX's rotated grid of 0.11 degrees."""
-    model, measured = map(_r_object, paths)
+    model, measured = map(r_object, paths)
     missing = measured.Radiation.isnull().values  # R's NA is a NaN that signals
     held = ~missing.all(axis=1)
     lon, lat = pyproj.Transformer.from_crs("EPSG:32631", "EPSG:4326", always_xy=True).transform(
@@ -108,7 +108,7 @@ def brandenburg_future(paths: list[Path], **_: Any) -> Area:
 
 def _ecad_months(paths: list[Path]) -> xr.DataArray:
     """Monthly means at the stations of Spain and Portugal."""
-    table = _r_object(next(path for path in paths if path.name == "mon_qq.rda"))
+    table = r_object(next(path for path in paths if path.name == "mon_qq.rda"))
     listing = next(path for path in paths if path.name == "stations.txt").read_text("latin-1")
     rows = re.findall(r"(?m)^ *(\d+),(.*?) *,(?:ES|PT) *,(\S+),(\S+),", listing)
     wanted = set(table["STAID"].dropna()) - set(_ECAD_COPIES)
@@ -124,7 +124,7 @@ def _listed(header: list[str], rows: list[list[str]]) -> xr.Dataset:
     return places.from_table(text.Table(header, pd.DataFrame(rows), ",", []))
 
 
-def _r_object(path: Path) -> Any:
+def r_object(path: Path) -> Any:
     import rdata
 
     with warnings.catch_warnings():

@@ -275,3 +275,17 @@ def fill_skill(trials: Sequence[xr.Dataset]) -> pd.DataFrame:
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("gaps")
     table.insert(3, "ratio", table["fill RMSE"] / table["linear RMSE"])
     return table
+
+
+def beside_fill(trial: xr.Dataset) -> pd.DataFrame:
+    """The Kt `RMSE` of "fill" and of the report's methods on the values that a `fill_trial` scores, best first.
+
+    `ratio` is to linear interpolation. Unlike those of `rank`, these ratios can be compared with that of `fill`.
+    """
+    day = trial.isel(time=trial["linear"].notnull().values)
+    truth, scored = (day["truth"] / day["ghi_extra"]).values, day["scored"].values
+    series = np.where(day["gap_minutes"] > 0, np.nan, truth)
+    estimates = {method: impute(series, method) for method in REPORT_METHODS}
+    estimates["fill"] = (day["ghi"] / day["ghi_extra"]).values
+    rmse = pd.Series({method: metrics.rmse(kt[scored], truth[scored]) for method, kt in estimates.items()})
+    return pd.DataFrame({"RMSE": rmse, "ratio": rmse / rmse["linear"]}).rename_axis("method").sort_values("ratio")

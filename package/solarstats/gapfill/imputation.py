@@ -51,7 +51,11 @@ def impute(
     period: int | None = None,
     seed: int = 0,
 ) -> np.ndarray:
-    """Fill the NaNs of an evenly spaced series, ends included, as R's imputeTS does. Nothing is clipped.
+    """Fill the NaNs of an evenly spaced series, ends included. Nothing is clipped.
+
+    The methods follow R's imputeTS, but not all give its numbers. The ARIMA methods keep the fitted mean and choose
+    their own order, the spline differs if the series starts or ends with a gap, and `random` and the seasonal methods
+    are our own versions.
 
     Parameters
     ----------

@@ -69,6 +69,9 @@ def scores(observed: Labelled, modelled: Labelled, bin_width: float = 10.0) -> x
 def cross_validate(observed: Labelled, modelled: Labelled, method: str, folds: int = 5, **options: Any) -> xr.DataArray:
     """Correct each of a model's days at the stations by a fit that never saw it.
 
+    The mean bias of the whole result is near zero for any model, even noise, because the folds' errors cancel. To
+    judge the bias, score each fold apart.
+
     Parameters
     ----------
     observed, modelled
@@ -99,10 +102,7 @@ def cross_validate(observed: Labelled, modelled: Labelled, method: str, folds: i
     """
     check_count(folds, "folds", 2)
     observed, modelled = paired(observed, modelled)
-    held = observed.notnull()
-    if (short := (held.sum("time") < 3 * folds).values).any():
-        raise InputError(f"{named(observed, short)} cannot fill {folds} folds of three days; drop it, or use fewer")
-    fold = ((held.cumsum("time") - 1) * folds // held.sum("time")).where(held).variable
+    fold = _folds(observed, folds)
     result = xr.full_like(modelled, np.nan)
     with once():
         for each in range(folds):
@@ -111,8 +111,54 @@ def cross_validate(observed: Labelled, modelled: Labelled, method: str, folds: i
     return result
 
 
+def fold_bias(observed: Labelled, modelled: Labelled, folds: int = 5) -> xr.DataArray:
+    """By `site`, the absolute bias within each fold of `cross_validate`, in percent, averaged over the folds."""
+    observed, modelled = paired(observed, modelled)
+    fold = _folds(observed, folds)
+    ratios = [
+        modelled.where(fold == each).sum("time") / observed.where(fold == each).sum("time") for each in range(folds)
+    ]
+    return abs(100 * xr.concat(ratios, "fold") - 100).mean("fold")
+
+
+def split_sample(observed: Labelled, modelled: Labelled) -> pd.DataFrame:
+    """The stations' mean absolute bias in percent in each half of their records, after a fit on the other half.
+
+    The rows are the "raw" model, "quantile" mapping, and the other half's observed "climatology", which uses no model
+    and shows how far the two halves differ by internal variability. The columns are the bias of the `annual` mean
+    and that of the twelve `monthly` means, both in percent of the annual mean.
+    """
+    observed, modelled = paired(observed, modelled)
+    half, month = _folds(observed, 2), observed["time"].dt.month
+    first, second = (observed.where(half == each).groupby(month).mean().sel(month=month).variable for each in (0, 1))
+    estimates = {
+        "raw": modelled,
+        "quantile": cross_validate(observed, modelled, "quantile", 2),
+        "climatology": observed.copy(data=second.where(half == 0, first).transpose(*observed.dims).values),
+    }
+    rows = {}
+    for name, estimate in estimates.items():
+        errors = [
+            100 * (estimate - observed).where(half == each) / observed.where(half == each).mean("time")
+            for each in (0, 1)
+        ]
+        rows[name] = {
+            "annual": np.mean([abs(error.mean("time")).mean() for error in errors]),
+            "monthly": np.mean([abs(error.groupby(month).mean()).mean() for error in errors]),
+        }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("estimate")
+
+
 def summary(found: xr.Dataset) -> pd.DataFrame:
     """The stations' mean scores in each `region`, and over all."""
     table = found[list(TITLES)].reset_coords(drop=True).to_dataframe()
     regions = table.groupby(found["region"].values).mean() if "region" in found.coords else table[:0]
     return pd.concat([regions if len(regions) > 1 else table[:0], table.mean().to_frame("All").T]).rename_axis("region")
+
+
+def _folds(observed: xr.DataArray, folds: int) -> xr.Variable:
+    """The number of each day's fold: each station's own days are cut into stretches of equal length."""
+    held = observed.notnull()
+    if (short := (held.sum("time") < 3 * folds).values).any():
+        raise InputError(f"{named(observed, short)} cannot fill {folds} folds of three days; drop it, or use fewer")
+    return ((held.cumsum("time") - 1) * folds // held.sum("time")).where(held).variable
