@@ -1,6 +1,8 @@
 import pytest
 
-from solarstats.errors import DataWarning, InputError, blaming, check_choice, collected, naming, once, warn
+from solarstats.bias.methods import METHODS
+from solarstats.errors import DataWarning, InputError, blaming, check_choice, collected, naming, once, unknown, warn
+from solarstats.separation import MODELS
 
 
 def test_blame_names_the_file_and_keeps_the_class():
@@ -22,3 +24,24 @@ def test_collected_warnings_are_still_named_and_thinned():
 def test_a_wrong_choice_of_any_type_gets_the_nearest_name(name):
     with pytest.raises(InputError, match="did you mean 'linear'"):
         check_choice("method", name, {"spline": 0, "linear": 1})
+
+
+@pytest.mark.parametrize(
+    ("typed", "choices", "meant"),
+    [
+        ("eqm", METHODS, "quantile"),
+        ("QDM", METHODS, "equidistant"),
+        ("perez", MODELS, "dirint"),
+        ("Orgill-Hollands", MODELS, "orgill_hollands"),
+        ("gho", ["ghi", "dni"], "ghi"),
+        ("surfrad", ["surfrad-2018", "dtu-2016"], "surfrad-2018"),
+        ("yang5", MODELS, None),
+        ("starke", MODELS, None),
+        ("isimip", METHODS, None),
+        ("cdft", METHODS, None),
+    ],
+)
+def test_a_name_is_suggested_only_if_it_means_the_same(typed, choices, meant):
+    message = str(unknown("method", typed, choices))
+    assert f"did you mean {meant!r}" in message if meant else "did you mean" not in message
+    assert message.endswith(", ".join(choices))

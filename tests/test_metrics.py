@@ -1,5 +1,7 @@
 import numpy as np
+import pandas as pd
 import pytest
+import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import wasserstein_distance
@@ -45,3 +47,23 @@ def test_wasserstein_is_scipys_for_unequal_samples_with_gaps():
 def test_shapes_are_not_broadcast():
     with pytest.raises(InputError, match="shapes"):
         metrics.rmse([1, 2], [[1], [2]])
+
+
+def test_series_on_shifted_indexes_pair_on_the_labels_that_they_share():
+    series = pd.Series([1.0, 4, 9, 16], pd.date_range("2021", periods=4, freq="h", tz="UTC"))
+    assert metrics.rmse(series[1:], series[:-1]) == 0
+    assert metrics.rmse(series.tz_convert("Asia/Tokyo")[::-1], series) == 0
+    assert metrics.coverage(series[1:] - 1, series[::-1] + 1, series) == metrics.coverage([0], [2], [1])
+
+
+@pytest.mark.parametrize(
+    ("estimate", "truth", "message"),
+    [
+        (pd.Series([1, 2]), pd.Series([1, 2], [5, 6]), "share no label"),
+        (pd.Series([1, 2, 3], [0, 0, 1]), pd.Series([1, 2]), "labels repeat"),
+        (xr.DataArray([1, 2], dims="time"), xr.DataArray([1, 2], dims="site"), "the same dimensions"),
+    ],
+)
+def test_labels_that_cannot_be_paired_are_refused(estimate, truth, message):
+    with pytest.raises(InputError, match=message):
+        metrics.rmse(estimate, truth)

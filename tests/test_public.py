@@ -36,6 +36,7 @@ ARGUMENTS = {
     ),
     "datasets.load_ensemble": "data * runs= reanalysis= clearsky= regions= resolution= seed= alone= **options",
     "datasets.load_station": "data **options",
+    "find_faults": "station limits=",
     "from_pandas": "frame * lat lon altitude= label=",
     "gapfill.fill": "station method= max_gap= * reference= ends= seed=",
     "gapfill.impute": "values method= * max_gap= window= period= seed=",

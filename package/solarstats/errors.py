@@ -28,7 +28,7 @@ _SYNONYMS = {
     "kriging": "krige ok ordinarykriging gp",
     "nearest": "nn nearestneighbour nearestneighbor",
     "idw": "inversedistance",
-    "thin_plate": "tps thinplatespline",
+    "tps": "thinplate thinplatespline",
     "lat": "latitude",
     "lon": "longitude lng",
     "altitude": "elevation alt",
@@ -106,16 +106,17 @@ def collected() -> Iterator[list[DataWarning]]:
 
 
 def unknown(kind: str, name: object, valid: Iterable[str]) -> InputError:
-    """The error for a name that is not among `valid`. It suggests one only for a synonym or a misspelling."""
+    """The error for a name that is not among `valid`. It suggests one only for a synonym, a slip or a beginning."""
     names = list(valid)
     known = {_folded(each): each for each in names}
     synonyms = {synonym: each for each in names for synonym in _SYNONYMS.get(each, "").split()}
     typed = _folded(name)
     # Names that differ in a number, as yang4 and yang5 do, are different things.
     similar = [each for each in known if _digits(typed) in ("", _digits(each))]
-    close = [
-        each for each in difflib.get_close_matches(typed, similar, cutoff=0.75) if abs(len(each) - len(typed)) <= 2
-    ]
+    spelt_alike = difflib.get_close_matches(typed, similar, cutoff=0.75 if len(typed) > 3 else 0.6)
+    close = [each for each in spelt_alike if abs(len(each) - len(typed)) <= (2 if len(typed) > 3 else 1)]
+    if len(begun := [each for each in similar if len(typed) > 3 and each.startswith(typed)]) == 1:
+        close += begun
     meant = known.get(typed) or synonyms.get(typed) or (known[close[0]] if close else None)
     hint = f"; did you mean {meant!r}?" if meant else "."
     return InputError(f"unknown {kind} {name!r}{hint} Choose from: {', '.join(names)}")

@@ -1,8 +1,8 @@
 """Scores of an estimate against the truth.
 
 A paired score uses the pairs in which both values are present, and is NaN if there are none.
-A bias is the estimate minus the truth. Labelled inputs, of pandas or xarray, are paired by their labels, and plain arrays
-by position.
+A bias is the estimate minus the truth. Labelled inputs, of pandas or xarray, are paired by their labels, and plain
+arrays by position.
 """
 
 from collections.abc import Hashable, Sequence
@@ -221,8 +221,8 @@ def _aligned_but_for_samples(estimate: xr.DataArray, truth: xr.DataArray) -> lis
         each.drop_vars([name for name in each.coords if dim in each[name].dims]).rename({dim: "_sample"})
         for each, dim in zip((estimate, truth), samples, strict=True)
     ]
-    pair = xr.broadcast(*_on_shared_labels(pair, exclude=["_sample"]), exclude=["_sample"])
-    return [each.transpose(..., "_sample") for each in pair]
+    broadcast = xr.broadcast(*_on_shared_labels(pair, exclude=["_sample"]), exclude=["_sample"])
+    return [each.transpose(..., "_sample") for each in broadcast]
 
 
 def _from_pandas(values: pd.Series | pd.DataFrame, dims: tuple[Hashable, ...] | None) -> xr.DataArray:

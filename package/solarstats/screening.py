@@ -7,14 +7,13 @@ import pandas as pd
 import xarray as xr
 
 from solarstats import quality, sensors, solar, timeshifts
-from solarstats.averaging import average
+from solarstats.averaging import average as average
 from solarstats.errors import InputError, check_choice, warn
 from solarstats.sites import COMPONENTS, each_site
 from solarstats.timeaxis import HOUR, check_axis, step_of
 
-__all__ = ["average", "find_faults", "screen"]
-
 _FAULT_COLUMNS = ["sensor", "fault", "first", "last", "days", "removed"]
+_STUCK = "One value repeated for hours"
 _GROSS = 0.15  # a closure error beyond any calibration's
 _UNUSABLE = 0.25  # a steady error that is no matter of calibration either
 _LASTING_DAYS, _LASTING_SHARE = 3, 0.25  # a sensor that fails so long and so often is not trusted in between
@@ -40,8 +39,8 @@ def screen(station: xr.Dataset, limits: str = "physical") -> tuple[xr.Dataset, p
     Dataset
         The station, with NaN for what failed. At night, that is only values that are impossible.
     DataFrame
-        The tests in order: how many rows each `checked`, and from how many it `removed` a value that no earlier one
-        had. A network's sites are added up.
+        For each test, how many rows it `checked`, and from how many it `removed` a value. No value is counted twice.
+        A network's sites are added up.
 
     Examples
     --------
@@ -121,6 +120,7 @@ class _Screening:
         self._check_stuck()
         self._check_closure(self._check_scale())
         self._check_tracker()
+        self.tests[_STUCK] = self.tests.pop(_STUCK)  # QCRad's tests lead the report
         self._remove("Within a sensor's faulty period", self.day & self._have_any(), self._distrusted)
         faults = pd.concat([part for part in self._found if len(part)] or [pd.DataFrame(columns=_FAULT_COLUMNS)])
         self.faults = faults[_FAULT_COLUMNS].sort_values(["first", "sensor"], ignore_index=True)
@@ -153,9 +153,7 @@ class _Screening:
         failed = {name: sensors.stuck(self.readings, name) for name in COMPONENTS}
         for name in COMPONENTS:
             self._note(name, "is stuck at one value", failed[name], [name])
-        self._remove(
-            "One value repeated for hours", self._have_any() & (self.day | np.any([*failed.values()], 0)), failed
-        )
+        self._remove(_STUCK, self._have_any() & (self.day | np.any([*failed.values()], 0)), failed)
 
     def _check_scale(self) -> sensors.Readings:
         """Returns the readings without their steady errors, which would mislead the test of closure."""

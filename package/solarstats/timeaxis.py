@@ -14,9 +14,8 @@ MINUTE = pd.Timedelta(minutes=1)
 HOUR = pd.Timedelta(hours=1)
 DAY = pd.Timedelta(days=1)
 
-_FIRST = (
-    "solarstats_first_stamp"  # in the encoding of `time`, which xarray keeps in a selection and drops in `resample`
-)
+# In the encoding of `time`, which xarray keeps in a selection and drops in `resample`.
+_FIRST = "solarstats_first_stamp"
 
 Duration = str | timedelta | np.timedelta64
 

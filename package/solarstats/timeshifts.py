@@ -10,7 +10,7 @@ _SHIFTS = np.arange(-240, 241)  # minutes
 _OUTLIER = 25  # minutes; no day counts as further than this from its period's shift
 _CHANGE_COST = 50  # minutes, summed over days, that a change of shift must explain
 _LEAST_CHANGE = 10  # minutes; a pyranometer that is a degree off level can cause nearly as much
-_LEAST_CONSTANT = 20  # minutes; for a shift that never changes, since a horizon or a longitude could cause less
+_LEAST_CONSTANT = 20.0  # minutes; for a shift that never changes, since a horizon or a longitude could cause less
 
 
 def daily_shifts(station: xr.Dataset, sun: xr.Dataset) -> pd.Series:

@@ -43,3 +43,10 @@ def test_the_picture_never_replaces_the_input(cli):
     Path("site.png").write_bytes(before := Path("site.csv").read_bytes())
     assert cli("inspect", "site.png", "--tz", "Europe/Lisbon", "--plot", "site.png", *PLACE)[0] == 2
     assert Path("site.png").read_bytes() == before
+
+
+def test_a_failing_sensor_is_named_with_its_dates(cli):
+    frame = weather(days=8, step="10min", cloud=0.05)
+    frame.loc["2021-06-03":"2021-06-06", "dni"] = 0
+    frame.to_csv("three.csv")
+    assert "2021-06-03 to 2021-06-06: DNI reads far too low" in cli("inspect", "three.csv", *PLACE)[1]

@@ -18,7 +18,7 @@ RECORDS = [
 ]
 
 
-@pytest.mark.filterwarnings("ignore:dwd-.* impossible")
+@pytest.mark.filterwarnings("ignore:(dwd|sonda)-.* impossible", "ignore:nrel-golden.* the time label changed")
 @pytest.mark.parametrize("name", RECORDS)
 def test_every_record_opens_with_its_clock_on_the_sun(public, name):
     public(name)

@@ -140,3 +140,22 @@ def test_the_real_arm_files(public):
     with xr.open_dataset(path) as theirs:
         total = (theirs["percent_opaque"] + theirs["percent_thin"]).where(theirs["percent_thin"] >= 0)
         np.testing.assert_allclose(ss.read_station(path)["cloud_cover"], total / 100, atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    "meanings",
+    [
+        {"description": "0 = good, 1 = indeterminate, 2 = bad, 3 = missing"},
+        {"flag_1_assessment": "Indeterminate", "flag_2_assessment": "Bad", "flag_3_assessment": "Bad"},
+        {"flag_values": np.int32([0, 1, 2, 3]), "flag_meanings": "good suspect incorrect missing"},
+        {"flag_masks": np.int32([1, 2]), "flag_assessments": "Indeterminate Bad"},
+    ],
+)
+def test_arms_summary_flags_keep_the_doubtful_and_drop_the_bad(tmp_path, meanings):
+    path = arm(
+        tmp_path / "summary.cdf",
+        [60.0, 120, 180, 240],
+        down_short_hemisp=("time", [700.0, 710, 720, 730], {"units": "W/m^2"}),
+        qc_down_short_hemisp=("time", np.int32([0, 1, 2, 3]), meanings),
+    )
+    np.testing.assert_array_equal(ss.read_station(path)["ghi"], [700, 710, np.nan, np.nan])

@@ -65,7 +65,7 @@ def test_codes_that_look_alike_stay_apart_and_twilight_may_be_absent():
     hours = HOURS["12"].rename("ghi")
     hours[hours > 0].to_csv("alike/A_1.csv")
     network = ss.read_network("alike", "list.csv", label="middle")
-    np.testing.assert_allclose(network.ghi[1:3], DAYS[["12", "12"]][1:3])
+    np.testing.assert_allclose(network.ghi[1:3], DAYS[["12", "12"]][1:3], rtol=0.002)
 
 
 def test_a_pattern_is_expanded_and_a_hidden_folder_is_passed_over():

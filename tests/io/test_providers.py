@@ -144,3 +144,11 @@ def test_an_agricultural_networks_export(samples):
         station = ss.read_station(samples / "murcia_AL41.csv", lat=37.79, lon=-1.42)
     np.testing.assert_array_equal(station["ghi"][:3], [136.39, 120.07, 103.44])
     assert station.indexes["time"][1] == pd.Timestamp("2010-01-02")
+
+
+def test_srmls_doubtful_and_incomplete_values_are_gaps(tmp_path):
+    flags = [11, 12, 13, 60, 67, 72, 99]
+    rows = "".join(f"172\t{1201 + minute}\t800\t{flag}\n" for minute, flag in enumerate(flags))
+    (tmp_path / "EUPO2106.txt").write_text("94255\t2021\t1000\t0\n" + rows)
+    kept = ss.read_station(tmp_path / "EUPO2106.txt", lat=44.05, lon=-123.07)["ghi"].notnull()
+    assert np.array(flags)[kept].tolist() == [11, 12, 72]

@@ -32,6 +32,7 @@ def test_the_learned_model_carries_to_another_year_from_ghi_alone():
         separate(station(), fitted)
 
 
+@pytest.mark.filterwarnings("ignore:DHI reads")  # the made-up sky has a beam even when it is overcast
 def test_dni_stands_in_for_dhi():
     by_dni, by_dhi = (calibrate(YEAR[["ghi", name]], "brl").coefficients for name in ("dni", "dhi"))
     assert by_dni == pytest.approx(by_dhi, abs=0.01)
@@ -68,9 +69,8 @@ def test_one_season_warns():
         assert calibrate(YEAR.isel(time=slice(24 * 85))).model == "learned"
 
 
-@pytest.mark.filterwarnings("ignore:quality control removed")
 def test_bad_input():
-    with pytest.raises(ss.InputError, match="not shaded"):
+    with pytest.warns(ss.DataWarning, match="DHI is not shaded"), pytest.raises(ss.InputError, match="not shaded"):
         calibrate(ROSTOCK.assign(dhi=ROSTOCK["ghi"]))
     with pytest.raises(ss.InputError, match="no sound DHI or DNI"):
         calibrate(YEAR[["ghi"]])

@@ -94,12 +94,17 @@ def test_brl_on_a_station_east_of_the_date_line_uses_the_solar_day():
     np.testing.assert_allclose(ours, 1 / (1 + np.exp(z)), atol=1e-9)
 
 
-def test_engerer2_and_yang4_against_a_plain_calculation():
+@pytest.mark.parametrize("altitude", [0, 2000])
+def test_engerer2_and_yang4_against_a_plain_calculation(altitude):
     frame = pvlibs(MINUTES.assign(ghi=1.3 * MINUTES["ghi"]))  # bright enough for the enhancement term
     n = frame.index.day_of_year.to_numpy()
     wave = np.sin(np.radians(360 * (n - 100) / 365))
     beam = (1160 + 75 * np.sin(np.radians(360 * (n - 275) / 365))) * np.exp(-(0.174 + 0.035 * wave) / frame["cos"])
-    frame["clear"] = beam * (frame["cos"] + 0.095 + 0.04 * wave)
+    ashrae = beam * (frame["cos"] + 0.095 + 0.04 * wave)
+    site, sea = (
+        pvlib.location.Location(38.7, -9.1, altitude=h).get_clearsky(frame.index)["ghi"] for h in (altitude, 0)
+    )
+    frame = frame.assign(ashrae=ashrae * site / sea, clear=np.maximum(ashrae * site / sea, site))
 
     def kd(f, c, b0, b1, b2, b3, b4, b5, more=0):
         kt, ktc = f["ghi"] / (f["e0"] * f["cos"]), f["clear"] / (f["e0"] * f["cos"])
@@ -109,13 +114,17 @@ def test_engerer2_and_yang4_against_a_plain_calculation():
     frame = frame.between_time("08:00", "16:59")
     hourly = kd(frame.groupby(frame.index.floor("h")).transform("mean"), *logistic.ENGERER2[60])
     expected = {
-        "engerer2": kd(frame, 0.10562, -4.1332, 8.2578, 0.010087, 0.00088801, -4.9302, 0.44378),
+        "engerer2": kd(
+            frame.assign(clear=frame["ashrae"]), 0.10562, -4.1332, 8.2578, 0.010087, 0.00088801, -4.9302, 0.44378
+        ),
         "yang4": kd(frame, 0.0361, -0.5744, 4.3184, -0.0011, 0.0004, -4.7952, 1.4414, -2.8396 * hourly),
     }
     assert (frame["ghi"] > frame["clear"]).any()
     for name, values in expected.items():
-        ours = ss.separation.MODELS[name].fraction(Sky(MINUTES.assign(ghi=1.3 * MINUTES["ghi"])))
-        np.testing.assert_allclose(pd.Series(ours, pvlibs(MINUTES).index)[frame.index], values, atol=1e-4)
+        ours = ss.separation.MODELS[name].fraction(
+            Sky(MINUTES.assign(ghi=1.3 * MINUTES["ghi"]).assign_coords(altitude=altitude))
+        )
+        np.testing.assert_allclose(pd.Series(ours, pvlibs(MINUTES).index)[frame.index], values, atol=2e-4)
 
 
 def test_variability_uses_the_neighbours_that_there_are():

@@ -13,6 +13,7 @@ from solarstats.timeaxis import DAY, HOUR, describe, step_of
 
 _MEANINGS = {"instant": "are instants", **{at: f"mark the {at} of each interval" for at in ("start", "middle", "end")}}
 _LONGEST = 3
+_MOST_FAULTS = 12
 
 
 def lines(station: xr.Dataset, records: Mapping[str, Record], options: Options) -> Iterator[tuple[str, str]]:
@@ -54,11 +55,19 @@ def lines(station: xr.Dataset, records: Mapping[str, Record], options: Options) 
         yield "", f"{describe(gap.length)} from {wall_clock(pd.DatetimeIndex([gap.start]), zone)[0]:{stamp}}"
 
     yield "Flags", f"{int(inspection.impossible(station).sum()):,} GHI values are impossible"
+    if "fill_flag" in station:
+        yield "", f"Filled by the source: {int((station['fill_flag'] > 0).sum()):,}"
     if step < DAY:
         for test, row in screening.screen(station)[1].query("checked > 0").iterrows():
             yield "", f"{test}: {row['removed']:,} of {row['checked']:,}"
-    if "fill_flag" in station:
-        yield "", f"Filled by the source: {int((station['fill_flag'] > 0).sum()):,}"
+        faults = screening.find_faults(station)
+        for number, fault in enumerate(
+            faults.nlargest(_MOST_FAULTS, "days").sort_index().itertuples() if len(faults) else []
+        ):
+            sensor = fault.sensor if fault.sensor in ("tracker", "clock") else fault.sensor.upper().replace("OR", "or")
+            yield "" if number else "Faults", f"{fault.first:%Y-%m-%d} to {fault.last:%Y-%m-%d}: {sensor} {fault.fault}"
+        if len(faults) > _MOST_FAULTS:
+            yield "", f"and {len(faults) - _MOST_FAULTS} shorter ones, which solarstats.find_faults lists"
     if step <= HOUR:
         offset = timeshifts.daily_shifts(station, solar.geometry(station)).median()
         lag = f"{abs(offset):.0f} minutes {'behind' if offset > 0 else 'ahead of'} the sun on clear days"

@@ -47,13 +47,13 @@ def sonda(paths: list[Path], **place: float) -> xr.Dataset:
     names = ["year", "day", "minute", "ghi", "dni", "dhi"]
     options = {"sep": ";", "header": None, "usecols": range(1, 7), "names": names, "na_values": ["N/S", "N/A"]}
     rows = pd.concat(pd.read_csv(path, **options) for path in paths)
-    days = pd.to_datetime(1000 * rows["year"] + rows["day"], format="%Y%j", utc=True)
+    days = pd.to_datetime((1000 * rows["year"] + rows["day"]).astype(str), format="%Y%j", utc=True)
     starts = pd.DatetimeIndex(days + pd.to_timedelta(rows["minute"], unit="min"))
     return from_pandas(rows[names[3:]].set_axis(starts), **place, label="start")
 
 
 def field_weather(paths: list[Path], **place: float) -> xr.Dataset:
-    """A real year in the columns of a TMY3 file, on Mountain standard time. Its stamps are read as ends, as TMY3's are."""
+    """A real year in the columns of a TMY3 file, on Mountain standard time. Stamps are read as ends, as TMY3's are."""
     rows = pd.read_csv(paths[0], skiprows=1)
     ends = pd.to_datetime(rows["Date (MM/DD/YYYY)"] + rows["Time (HH:MM)"], format="%m/%d/%Y%H:%M")
     frame = pd.DataFrame({name: rows[f"{name.upper()} (W/m^2)"] for name in ("ghi", "dni", "dhi")})

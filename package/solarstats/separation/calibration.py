@@ -89,7 +89,10 @@ def calibrate(station: xr.Dataset, model: str = "learned", *, seed: int = 0) -> 
     [-5.3, 7.3]
     """
     check(model, seed)
-    sky = Sky(with_diffuse(screen(station)[0]))
+    screened = screen(station)[0]
+    if {"ghi", "dhi"} <= set(station):  # screening would leave only the overcast hours of such a record
+        _check_shaded(station["ghi"].values, station["dhi"].values)
+    sky = Sky(with_diffuse(screened))
     result = fit(sky, np.ones(sky.ghi.size, bool), model, seed)
     if result.note:
         warn(result.note)
@@ -100,6 +103,12 @@ def check(model: str, seed: int) -> None:
     """Refuse a model that cannot be calibrated, or a bad seed."""
     check_choice("model to calibrate", model, CALIBRATED)
     check_seed(seed)
+
+
+def _check_shaded(ghi: np.ndarray, dhi: np.ndarray) -> None:
+    light = (ghi > 0) & ~np.isnan(dhi)
+    if np.any(ghi[light] > 500) and np.mean(dhi[light] > 0.97 * ghi[light]) > 0.95:
+        raise InputError("DHI nearly always equals GHI, so its sensor was not shaded; give another record")
 
 
 def with_diffuse(station: xr.Dataset) -> xr.Dataset:
@@ -126,8 +135,7 @@ def fit(sky: Sky, allowed: np.ndarray, model: str, seed: int) -> Calibration:
         )
         return Calibration(name, sky.step_minutes, 0, lambda sky, where: MODELS[name].fraction(sky)[where], note=note)
 
-    if np.mean(dhi[usable] > 0.97 * sky.ghi[usable]) > 0.95:
-        raise InputError("DHI nearly always equals GHI, so its sensor was not shaded; give another record")
+    _check_shaded(sky.ghi[usable], dhi[usable])
     months = np.unique(sky.time.month[usable]).size
     note = f"the calibration saw only {months} calendar months; in other seasons, auto may do better"
     note = note if months < _LEAST_MONTHS else ""
