@@ -38,8 +38,8 @@ sphinx:
     napoleon_attr_annotations: false
     myst_heading_anchors: 3
     nb_render_markdown_format: gfm
-    nb_code_prompt_show: Show the solution
-    nb_code_prompt_hide: Hide the solution
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide
     nb_merge_streams: true
     nb_output_stderr: error
     copybutton_prompt_text: '\$ |>>> |\.\.\. '

@@ -4,6 +4,9 @@ parts:
   - caption: Start here
     chapters:
       - file: start/primer
+      - file: start/quality-control
+        sections:
+          - file: start/real-faults
       - file: start/teaching
   - caption: Gap filling
     chapters:
@@ -74,6 +77,7 @@ parts:
       - file: reference/data-sets
       - file: reference/limits
       - file: reference/speed
+      - file: reference/upgrading
       - file: reference/contributing
       - file: reference/glossary
       - file: reference/bibliography

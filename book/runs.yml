@@ -8,6 +8,13 @@
 start/primer:
   notebook: book/start/primer.ipynb
   lesson: true
+start/quality-control:
+  notebook: book/start/quality-control.ipynb
+  lesson: true
+start/real-faults:
+  notebook: book/start/real-faults.ipynb
+  title: Three records with real faults
+  lesson: true
 
 gap-filling/chapter:
   notebook: notebooks/gap-filling.ipynb

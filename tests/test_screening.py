@@ -108,6 +108,15 @@ def test_a_sensor_that_fails_for_a_month_is_named_and_the_others_are_kept(sensor
     assert max(lost(record.sel(time=~MAY), result.sel(time=~MAY)).values()) < 0.01
 
 
+@pytest.mark.parametrize(("sensor", "factor"), [("ghi", 0.7), ("ghi", 1.3), ("dhi", 0.7), ("dni", 0.7)])
+def test_a_steady_error_is_dated_to_the_week(sensor, factor):
+    first, last = pd.Timestamp("2010-05-20"), pd.Timestamp("2010-06-10")
+    sound = (POTSDAM["time"] < first) | (POTSDAM["time"] > last)
+    faults = ss.find_faults(POTSDAM.assign({sensor: POTSDAM[sensor].where(sound, factor * POTSDAM[sensor])}))
+    assert set(faults.query("days > 2")["sensor"]) == {sensor}
+    assert max(abs(faults["first"].min() - first), abs(faults["last"].max() - last)) <= pd.Timedelta(days=4)
+
+
 def test_a_network_is_screened_site_by_site():
     sites = [CLEAN.copy(deep=True), CLEAN]
     sites[0]["ghi"][NOON] = 2500.0
@@ -145,7 +154,10 @@ def test_sondas_tracker_faults_cost_it_no_ghi(public):
 
 def test_temixcos_diffuse_reads_low(public):
     said = screened(loaded(public, "esolmet-temixco"))[1]
-    assert any(line.startswith("DHI reads 12% low") and "calibration" in line for line in said)
+    assert any(
+        line.startswith("DHI reads 12% low against GHI from 2014-01-01 to 2014-12-31") and "calibration" in line
+        for line in said
+    )
     assert any(line.startswith("DNI") for line in said)
 
 

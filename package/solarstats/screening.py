@@ -171,7 +171,7 @@ class _Screening:
                 rows = self._during(period.first, period.last)
                 corrected = values | {period.sensor: values[period.sensor] / (1 + period.error)}
                 before, after = (replace(self.readings, values=each).closure_error() for each in (values, corrected))
-                # Some days of the month may be sound.
+                # Some days of the period may be sound.
                 values[period.sensor] = np.where(
                     rows & (abs(after) < abs(before)), corrected[period.sensor], values[period.sensor]
                 )

@@ -12,11 +12,13 @@ from scipy.ndimage import convolve1d
 
 from solarstats import solar
 from solarstats.sites import COMPONENTS
-from solarstats.timeaxis import HOUR, run_lengths, step_of
+from solarstats.timeaxis import HOUR, change_points, run_lengths, step_of
 
 _LEAST_HOURS = 0.75  # of failures, for a day to count as faulty
 _CLEAR_VERDICT = 0.3  # of the closure error, by which one sensor's case must beat another's
 _SCALE_ERROR = 0.08  # QCRad's tolerance for the sum
+_LEAST_STEADY_DAYS = 7  # a shorter error is left to the test of closure
+_LEAST_CHANGED_DAYS = 45  # with another error, to show that the sensor did not always have this one
 
 
 @dataclass
@@ -150,10 +152,11 @@ def faulty_periods(readings: Readings, failed: np.ndarray, judged: np.ndarray) -
 
 
 def scale_errors(readings: Readings) -> pd.DataFrame:
-    """Periods of whole months in which a `sensor` has a steady relative `error`, and whether that has `changed`.
+    """Periods in which a `sensor` has a steady relative `error`, and whether that has `changed`.
 
     Under an overcast sky DHI must equal GHI, and under a sunny one the beam makes up most of GHI. If the components
-    miss GHI under the first only, DHI is off; under the second only, DNI; and under both alike, GHI.
+    miss GHI under the first only, DHI is off; under the second only, DNI; and under both alike, GHI. The record is
+    first split where either ratio changes.
     """
     ghi, dhi, beam = readings.horizontal()
     ghi = np.where((readings.zenith < 75) & (ghi > 50), ghi, np.nan)
@@ -164,9 +167,15 @@ def scale_errors(readings: Readings) -> pd.DataFrame:
         "dni": np.where(sunny, beam / np.where(ghi > dhi, ghi - dhi, np.nan), np.nan),
         "sum": np.where(sunny, (dhi + beam) / ghi, np.nan),
     }
-    months = pd.DataFrame(ratios).groupby(readings.dates.to_period("M")[readings.day])
-    errors = months.median().where(months.count() >= max(3 / readings.hours, 10)) - 1
-    scatter = months.quantile(0.75) - months.quantile(0.25)
+    table = pd.DataFrame(ratios, readings.day).dropna(how="all")
+    days = table[["dhi", "sum"]].groupby(level=0)
+    daily = days.median().where(days.count() >= 0.5 / readings.hours).dropna(how="all")
+    table = table[table.index.isin(daily.index)]
+    edges = change_points(np.log(daily.clip(0.37, 2.7).to_numpy()), np.linspace(-1, 1, 81), 0.15, change_cost=0.25)
+    firsts, lasts = daily.index[edges[:-1]], daily.index[[edge - 1 for edge in edges[1:]]]
+    stretches = table.groupby(firsts.searchsorted(table.index, "right") - 1)
+    errors = stretches.median().where(stretches.count() >= max(3 / readings.hours, 6)) - 1
+    scatter = stretches.quantile(0.75) - stretches.quantile(0.25)
     errors = errors.where(scatter < np.maximum(0.6 * errors.abs(), _SCALE_ERROR))
     alike = (errors["dhi"] - errors["sum"]).abs() < errors["dhi"].abs() / 2
     by_sensor = {
@@ -175,11 +184,14 @@ def scale_errors(readings: Readings) -> pd.DataFrame:
         "dni": errors["dni"].mask(alike, 0).where(errors["dhi"].abs().lt(_SCALE_ERROR / 2) | alike),
     }
     found = []
-    for name, monthly in by_sensor.items():
-        monthly = monthly.dropna()
-        sign = np.sign(monthly).where(monthly.abs() > _SCALE_ERROR, 0)
-        for _, run in monthly[sign != 0].groupby(sign.ne(sign.shift()).cumsum()):
-            days = readings.dates[readings.dates.slice_indexer(run.index[0].start_time, run.index[-1].end_time)]
-            changed = (monthly - run.median()).abs().gt(_SCALE_ERROR).sum() >= 2
-            found.append((name, days[0], days[-1], days.size, run.median(), changed))
+    lengths = (lasts - firsts + 1).to_numpy()
+    for name, error in by_sensor.items():
+        error = error.dropna()
+        sign = np.sign(error).where(error.abs() > _SCALE_ERROR, 0)
+        for _, run in error[sign != 0].groupby(sign.ne(sign.shift()).cumsum()):
+            first, last = firsts[run.index[0]], lasts[run.index[-1]]
+            typical = np.median(np.repeat(run.to_numpy(), lengths[run.index]))
+            changed = lengths[error.index[(error - typical).abs() > _SCALE_ERROR]].sum() >= _LEAST_CHANGED_DAYS
+            if last - first >= _LEAST_STEADY_DAYS:
+                found.append((name, *readings.dates[[first, last]], last - first + 1, typical, changed))
     return pd.DataFrame(found, columns=["sensor", "first", "last", "days", "error", "changed"])

@@ -157,3 +157,27 @@ def run_lengths(mask: np.ndarray) -> np.ndarray:
     result = np.zeros(mask.size, dtype=np.int64)
     result[mask] = np.repeat(lengths, lengths)
     return result
+
+
+def change_points(values: np.ndarray, levels: np.ndarray, outlier: float, change_cost: float) -> list[int]:
+    """The edges of the stretches in which each column of `values` stays near one of the `levels`. NaN is no evidence.
+
+    They minimize the absolute deviations, each capped at `outlier`, plus a cost for each change. The minimum is found
+    by dynamic programming.
+
+    >>> change_points(np.array([[0, 9, 0, 0, 5, 5, 5]]).T, np.arange(10), outlier=2, change_cost=3)
+    [0, 4, 7]
+    """
+    states = np.reshape(np.meshgrid(*[levels] * values.shape[1]), (values.shape[1], -1))
+    cost, starts = np.zeros(states.shape[1]), np.zeros(states.shape[1], int)
+    best_start = []  # for each row, where the last stretch begins in the best split that ends with that row
+    for number, row in enumerate(values):
+        changed = cost.min() + change_cost < cost
+        cost[changed], starts[changed] = cost.min() + change_cost, number
+        held = ~np.isnan(row)
+        cost += np.minimum(np.abs(row[held, None] - states[held]), outlier).sum(axis=0)
+        best_start.append(int(starts[cost.argmin()]))
+    edges = [len(values)]
+    while edges[0]:
+        edges.insert(0, best_start[edges[0] - 1])
+    return edges

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from solarstats.timeaxis import change_points
+
 _SHIFTS = np.arange(-240, 241)  # minutes
 _OUTLIER = 25  # minutes; no day counts as further than this from its period's shift
 _CHANGE_COST = 50  # minutes, summed over days, that a change of shift must explain
@@ -35,20 +37,8 @@ def daily_shifts(station: xr.Dataset, sun: xr.Dataset) -> pd.Series:
 
 
 def periods(shifts: pd.Series) -> pd.DataFrame:
-    """Split the clear days into periods of one shift: the `first` and `last` day, their number, and the `minutes`.
-
-    The split minimizes the days' absolute deviations plus a cost for each change, by dynamic programming.
-    """
-    cost, starts = np.zeros(_SHIFTS.size), np.zeros(_SHIFTS.size, int)
-    best_start = []  # for each day, where the last period begins in the best split that ends with it
-    for number, shift in enumerate(shifts.to_numpy()):
-        changed = cost.min() + _CHANGE_COST < cost
-        cost[changed], starts[changed] = cost.min() + _CHANGE_COST, number
-        cost += np.minimum(np.abs(shift - _SHIFTS), _OUTLIER)
-        best_start.append(int(starts[cost.argmin()]))
-    edges = [len(shifts)]
-    while edges[0]:
-        edges.insert(0, best_start[edges[0] - 1])
+    """Split the clear days into periods of one shift: the `first` and `last` day, their number, and the `minutes`."""
+    edges = change_points(shifts.to_numpy()[:, None], _SHIFTS, _OUTLIER, _CHANGE_COST)
     parts = [shifts.iloc[start:end] for start, end in pairwise(edges)]
     rows = [(part.index[0], part.index[-1], len(part), part.median()) for part in parts]
     return pd.DataFrame(rows, columns=["first", "last", "days", "minutes"])

@@ -31,7 +31,7 @@ def test_a_notebook_is_clean_and_reads_well_in_jupyterlab(path):
         else:
             assert not re.search(r"```\{|\{[a-z:]+\}`", cell.source)  # only the book knows directives and roles
         folded = cell.metadata.get("jupyter", {}).get("source_hidden", False)
-        assert folded == bool(tags(cell) & {"remove-input", "hide-cell"})
+        assert folded == bool(tags(cell) & {"remove-input", "hide-input", "hide-cell"})
 
 
 @pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)

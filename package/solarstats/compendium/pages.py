@@ -63,6 +63,8 @@ def write(page: Page, folder: Path) -> None:
         tags = cell["metadata"].setdefault("tags", [])
         if cell["cell_type"] == "code" and not page.run.lesson and "remove-input" not in tags:
             tags.append("remove-input")
+        if "hide-cell" in tags:
+            cell["metadata"].setdefault("mystnb", {})["code_prompt_show"] = "Show the solution"
         if cell["cell_type"] == "markdown":
             cell["source"] = re.sub(r"(?<=\d) %", "\N{NO-BREAK SPACE}%", "".join(cell["source"]))
         for output in cell.get("outputs", []):

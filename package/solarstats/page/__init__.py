@@ -5,11 +5,12 @@ In JupyterLab or under plain papermill they are only shown.
 """
 
 from solarstats.page.layouts import beside, ranking
-from solarstats.page.provenance import inventory, origin, source, sources
+from solarstats.page.provenance import faults, inventory, origin, source, sources
 from solarstats.page.showing import figure, literal, notes, parameters, save, table, text
 
 __all__ = [
     "beside",
+    "faults",
     "figure",
     "inventory",
     "literal",

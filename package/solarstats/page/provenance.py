@@ -9,7 +9,7 @@ from solarstats import calendars
 from solarstats.io.area import Area
 from solarstats.io.ensemble import Ensemble
 from solarstats.io.zones import wall_clock
-from solarstats.page.showing import literal, text
+from solarstats.page.showing import literal, table, text
 from solarstats.spatial.grids import space_dims
 from solarstats.timeaxis import describe, step_of
 
@@ -65,6 +65,16 @@ def inventory(ensemble: Ensemble | Area) -> pd.DataFrame:
         for name, field in fields.items()
     }
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("field")
+
+
+def faults(found: pd.DataFrame, name: str) -> None:
+    """Show the eight longest periods of `find_faults`."""
+    lasting = found.nlargest(8, "days").sort_index()
+    periods = [f"{_date(row.first)} to {_date(row.last)}" for row in lasting.itertuples()]
+    caption = "The faults found" + (
+        f": the longest {len(lasting)} of {len(found)}." if len(found) > len(lasting) else "."
+    )
+    table(found, name, caption, shown=lasting.drop(columns=["first", "last"]).set_axis(periods), prose=True)
 
 
 def _date(day: pd.Timestamp) -> str:

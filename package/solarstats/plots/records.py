@@ -8,8 +8,8 @@ from matplotlib.dates import date2num
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from solarstats import inspection, solar
-from solarstats.plots.style import BLUE, GREY, WATTS, legend, panels, styled
+from solarstats import inspection, solar, timeshifts
+from solarstats.plots.style import AMBER, BLUE, GREY, WATTS, legend, panels, styled
 from solarstats.timeaxis import DAY, step_of
 
 _GAP = "#e4002b"
@@ -76,5 +76,41 @@ def days(ghi: xr.DataArray, extra: xr.DataArray, kt: xr.DataArray) -> Figure:
     top.set(ylabel=f"Irradiance ({WATTS})")
     bottom.plot(time, kt, color=BLUE, marker=".", markersize=3)
     bottom.set(ylabel="Kt", xlabel="Mean solar time", ylim=(0, 1.05))
+    legend(figure)
+    return figure
+
+
+@styled
+def faults(station: xr.Dataset, screened: xr.Dataset) -> Figure:
+    """The daily ratios by which three sensors are checked, and what quality control removed from each."""
+    names, sun = ["ghi", "dhi", "dni"], solar.geometry(station)
+    day = (sun["zenith"] < 80).values
+    before, after = (
+        each[names].to_dataframe()[names].set_axis(local_time(station))[day] for each in (station, screened)
+    )
+    sums = before.assign(beam=before["dni"] * sun["cos_zenith"].values[day]).dropna().resample("D").sum(min_count=1)
+    removed = 100 - 100 * after.resample("D").count() / before.resample("D").count()
+
+    figure, (top, bottom) = panels(2, height=4.4, sharex=True)
+    top.axhline(1, color=GREY, linewidth=0.8)
+    top.plot((sums["dhi"] + sums["beam"]) / sums["ghi"], ".", color=BLUE, markersize=4, label="(DHI + DNI cos Z) / GHI")
+    top.plot(sums["dhi"] / sums["ghi"], "x", color=AMBER, markersize=3, label="DHI / GHI")
+    top.set(ylabel="Ratio of daily sums", ylim=(0, 2))
+    image = bottom.pcolormesh(removed.index, range(3), removed.T, cmap="Reds", vmin=0, vmax=100)
+    bottom.set(yticks=range(3), yticklabels=[name.upper() for name in names], ylim=(2.5, -0.5))
+    figure.colorbar(image, label="Removed (%)", pad=0.02)
+    legend(figure)
+    return figure
+
+
+@styled
+def clock(station: xr.Dataset) -> Figure:
+    """How far GHI runs behind the sun on each clear day, and over each period of one shift."""
+    shifts = timeshifts.daily_shifts(station, solar.geometry(station))
+    periods = timeshifts.periods(shifts)
+    figure, (ax,) = panels()
+    ax.plot(shifts, ".", color=BLUE, label="A clear day")
+    ax.hlines(periods["minutes"], periods["first"], periods["last"], color=AMBER, label="Median of a period")
+    ax.set(ylabel="Behind the sun (minutes)")
     legend(figure)
     return figure
