@@ -25,7 +25,7 @@ TILTED, SPREAD = "tilted irradiance", "a standard deviation"
 # The first that fits counts, so "clear-sky longwave" is longwave.
 _OTHERS = {
     CHANGE: (
-        r"anomal(y|ies)|differences?|(?<!climate )changes?|trend|effect|interaction|bias(?! ?(correct|adjust))",
+        r"anomal(y|ies)|differences?|changes?|trend|effect|interaction|bias",
         "delta diff correction residual",
     ),
     NET: ("net|absorbed", "rss rls rsns ssr ssrc str tsr ttr swgnt swtnt lwgnt gsw sns msnswrf avg_snswrf"),
@@ -50,7 +50,14 @@ _OTHERS = {
         "ghi_clear rsdscs ssrdc swdnbc swdownc swgdnclr sisc msdwswrfcs avg_sdswrfcs clrsky_sfc_sw_dwn",
     ),
 }
-_BOTH_COMPONENTS = r"direct\W+((and|plus)\W+)?diffuse|diffuse\W+((and|plus)\W+)?direct"  # their sum is GHI
+# Phrases that hold such words but say how GHI was made, or what it includes.
+_ASIDES = (
+    r"(direct( beam)?|beam)\W+((and|plus)\W+)?diffuse|diffuse\W+((and|plus)\W+)?(direct( beam)?|beam)",
+    r"bias ?(corr|adj|free|remov|reduc)\w*|(trend|change) preserving|(delta|climate) change|change factors?",
+    r"neural net|direct model output|(clear ?sky|cloud free) index (method|model|approach)|par (jour|heure|mois)",
+    r"((corrected|adjusted|accounting) for|(corrected|adjusted|derived|estimated|retrieved|(down)?scaled) "
+    r"(from|by|with|to)|including|preserving|using|based on|not)\b[^;,)]*",
+)
 
 
 def other_than_ghi(field: xr.DataArray) -> str | None:
@@ -66,7 +73,7 @@ def other_than_ghi(field: xr.DataArray) -> str | None:
         labels = [STANDARD_NAME]
     # WRF has only a description. Elsewhere that is prose, which may mention anything.
     text = "; ".join(map(str, [name, *(labels or [about.get("description", "")])]))
-    text = re.sub(_BOTH_COMPONENTS, "", re.sub(r"[_-]", " ", text.lower()))
+    text = re.sub(rf"\b({'|'.join(_ASIDES)})", "", re.sub(r"[_-]", " ", text.lower()))
     for quantity, (words, names) in _OTHERS.items():
         if name in names.split() or re.search(rf"\b({words})\b", text):
             return quantity
@@ -98,6 +105,8 @@ def check_ghi(field: xr.DataArray, name: str, *also: str) -> None:
     unit = field.attrs.get("units")
     if unit is not None and units.canonical(str(unit)) != "w/m2":
         raise InputError(f"{name} has the units {unit!r}, not W/m2; give GHI, which read_grid converts")
+    if field.attrs.get("long_name") == CHANGE:  # from `labelled`; adding the change to GHI keeps that attribute
+        field = field.assign_attrs(long_name="")
     other = other_than_ghi(field)
     if other is not None and other not in also:
         fix = "multiply it by the sunlit share of each day" if other == DAYLIGHT_MEAN else "give GHI (--variable)"

@@ -68,6 +68,7 @@ def era5(path, joules):
     return written(data.assign_attrs(units="J m**-2"), path, "ssrd")
 
 
+@pytest.mark.filterwarnings("ignore:.*passes the extraterrestrial")  # the values are too bright for 70 N
 def test_era5_with_hours_left_out_or_after_a_polar_night(tmp_path):
     ends = pd.date_range("2020-01-01 01:00", periods=24 * 40, freq="h")
     watts = pd.Series(np.maximum(-100 * np.cos(ends.hour * np.pi / 12), 0) * (ends.day_of_year > 20), ends)

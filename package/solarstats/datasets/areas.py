@@ -19,7 +19,7 @@ from solarstats.io.area import Area
 from solarstats.io.paths import title_of
 from solarstats.projection import total_cloud
 from solarstats.projection.pairing import as_network, named
-from solarstats.spatial.grids import places, space_coords, space_dims
+from solarstats.spatial.grids import places, space_coords, space_dims, without_lone_dims
 
 
 def load_area(
@@ -171,7 +171,7 @@ def _runs(hindcast: Any, baseline: Any, future: Any) -> dict[str, Any]:
 
 def _field_or_map(files: Any) -> xr.DataArray:
     paths = registry.locate(files)
-    field = read_grid(paths)
+    field = without_lone_dims(read_grid(paths))
     with blaming(paths[0]), naming(paths[0]):
         quantities.check_ghi(field, str(field.name))
         return field if field.sizes.get("time", 1) == 1 else calendars.daily_means(field)

@@ -14,7 +14,7 @@ from solarstats.io import read_grid, read_regions, read_station
 from solarstats.io.ensemble import Ensemble
 from solarstats.regridding import block_mean, regrid
 from solarstats.spatial.footprint import cell_size
-from solarstats.spatial.grids import conformed, space_dims
+from solarstats.spatial.grids import conformed, space_dims, without_lone_dims
 
 
 def load_ensemble(
@@ -101,7 +101,7 @@ def load_ensemble(
 def daily_field(files: Any, variable: str | None = None, units: str | None = None, clear: bool = False) -> xr.DataArray:
     """The user's files as daily means of GHI, which may be the `clear` sky's. Any other quantity is refused."""
     paths = registry.locate(files)
-    field = read_grid(paths, variable=variable, units=units)
+    field = without_lone_dims(read_grid(paths, variable=variable, units=units))
     with blaming(paths[0]), naming(paths[0]):
         quantities.check_ghi(field, str(field.name), *([quantities.CLEAR_SKY] if clear else []))
         return calendars.daily_means(field)

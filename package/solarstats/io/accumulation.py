@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from solarstats import calendars, diurnal, quantities, units
-from solarstats.errors import InputError
+from solarstats.errors import InputError, warn
 from solarstats.spatial.grids import places, space_dims
 
 SINCE_MIDNIGHT = " since midnight"  # after a unit of energy
@@ -78,19 +78,27 @@ def _period(field: xr.DataArray, unit: str, step: timedelta) -> timedelta | None
         periods.append(None)
     if len(periods) == 1 or not np.nan_to_num(joules).any():
         return periods[0]
-    if quantities.other_than_ghi(field) in (quantities.LONGWAVE, quantities.HEAT):
-        fitting = [period for period in periods if period is None and np.bincount(day).max() >= 4]
+    usual = None if None in periods and np.bincount(day).max() >= 4 else periods[0]
+    if quantities.other_than_ghi(field) in (quantities.LONGWAVE, quantities.HEAT):  # the sun does not bound these
+        fitting = [None] if usual is None else periods
     else:
-        fitting = [period for period in periods if _fits_the_sun(joules, sample, day, period)]
-    if len(fitting) != 1:
-        choices = [
-            unit + (f"/{period / _HOUR:g}h" if period else SINCE_MIDNIGHT) for period in dict.fromkeys([*periods, step])
-        ]
+        fitting = _likeliest({period: _brightest_day(joules, sample, day, period) for period in periods})
+    if len(fitting) == 1:
+        return fitting[0]
+    named = {each: repr(unit + (f"/{each / _HOUR:g}h" if each else SINCE_MIDNIGHT)) for each in [*periods, step]}
+    fix = (
+        f"set units (--units) to {' or '.join(named.values())} "
+        "(ERA5 sums 1 h, its ensemble 3 h, ERA5-Land from midnight)"
+    )
+    if fitting:
         raise InputError(
-            f"{field.name} does not say over what time it is summed, and the sun does not settle it; set units "
-            f"(--units) to {' or '.join(map(repr, choices))} (ERA5 sums 1 h, its ensemble 3 h, ERA5-Land from midnight)"
+            f"{field.name} does not say over what time it is summed, and the sun does not settle it; {fix}"
         )
-    return fitting[0]
+    warn(
+        f"{field.name} passes the extraterrestrial irradiation however it is summed, and is taken as {named[usual]}; "
+        f"check that its time is UTC, or {fix}"
+    )
+    return usual
 
 
 def _is_ensemble(field: xr.DataArray, step: timedelta) -> bool:
@@ -114,8 +122,18 @@ def _sample(field: xr.DataArray) -> tuple[xr.DataArray, np.ndarray]:
     return sample.transpose("time", ..., *space_dims(sample)).compute(), day[chosen]
 
 
-def _fits_the_sun(joules: np.ndarray, sample: xr.DataArray, day: np.ndarray, period: timedelta | None) -> bool:
-    """Whether sums over `period` stay below the extraterrestrial irradiation, with some day that is not dark."""
+def _likeliest(clearness: dict[timedelta | None, float]) -> list[timedelta | None]:
+    """The periods that the sun allows, given the clearness index of the brightest day under each."""
+    dimmest, brightest = _BRIGHTEST_DAY
+    possible = [period for period, index in clearness.items() if index <= brightest]
+    if bright := [period for period in possible if clearness[period] >= dimmest]:
+        return bright
+    # An overcast spell: a longer period would make it darker still.
+    return possible if None in possible else possible[:1]
+
+
+def _brightest_day(joules: np.ndarray, sample: xr.DataArray, day: np.ndarray, period: timedelta | None) -> float:
+    """Its clearness index if the sums are over `period`; infinite if one passes the extraterrestrial irradiation."""
     time = sample["time"]
     seconds = np.full(time.size, period.total_seconds()) if period else _since_midnight(time)
     column = (-1, *[1] * (joules.ndim - 1))
@@ -129,11 +147,11 @@ def _fits_the_sun(joules: np.ndarray, sample: xr.DataArray, day: np.ndarray, per
     ]
     extra = np.where(np.isnan(joules), 0, _SOLAR_CONSTANT * np.mean(heights, axis=0) * seconds)
     if (joules > extra + _TWILIGHT * seconds).any():
-        return False
+        return np.inf
     starts = np.flatnonzero(np.diff(day, prepend=-1))
     ground, top = (np.add.reduceat(each, starts) for each in (np.nan_to_num(joules), extra))
     sunlit = top > top.max() / 4
-    return bool(sunlit.any() and _BRIGHTEST_DAY[0] <= (ground[sunlit] / top[sunlit]).max() <= _BRIGHTEST_DAY[1])
+    return float((ground[sunlit] / top[sunlit]).max(initial=0))
 
 
 def _since_midnight(time: xr.DataArray) -> np.ndarray:

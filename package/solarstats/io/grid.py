@@ -15,6 +15,7 @@ from solarstats.units import KNOWN, canonical, is_energy
 
 _IN_MEMORY_BYTES = 250_000_000
 _CODES = (-999, -999.9, -9999, -9999.9, -99999, -32767, -32768)  # for a missing value, in whatever unit
+_NIGHT_OFFSET = 10.0  # W/m2 that a thermopile may read below zero
 _KEPT = ("standard_name", "long_name", "description", "cell_methods", "history", "step_seconds")
 
 
@@ -36,8 +37,8 @@ def read_grid(path_or_paths: Paths, *, variable: str | None = None, units: str |
     -------
     DataArray
         W/m2, with `lat` and `lon` (-180 to 180). Sub-daily `time` is UTC at mid-interval; daily `time` is the date,
-        in the files' calendar, with NaN for absent days. Other dimensions of length one are dropped, and a map with no
-        time stays without. It is a dask array if it would exceed 250 MB.
+        in the files' calendar, with NaN for absent days. Other dimensions are kept, and a map with no time stays
+        without. It is a dask array if it would exceed 250 MB.
 
     Examples
     --------
@@ -68,9 +69,7 @@ def read_grid(path_or_paths: Paths, *, variable: str | None = None, units: str |
         field = parts[0]
         if "time" in field.dims:
             field = _in_order(xr.concat(parts, "time", coords="minimal", compat="override", join="override"))
-        space = space_dims(field)
-        lone = [dim for dim, size in field.sizes.items() if size == 1 and dim not in ("time", *space)]
-        field = field.squeeze(lone, drop=True).transpose("time", ..., *space, missing_dims="ignore")
+        field = field.transpose("time", ..., *space_dims(field), missing_dims="ignore")
         field, signed = _in_watts(field, units)
         field = _dated(field).drop_encoding()
         field = field.load() if field.nbytes <= _IN_MEMORY_BYTES / (10 if streaming.current() else 1) else field
@@ -135,14 +134,16 @@ def _in_watts(field: xr.DataArray, units: str | None) -> tuple[xr.DataArray, boo
 def _is_difference(field: xr.DataArray) -> bool:
     """Whether it is one field less another, which keeps the name of the first. A block from its middle decides.
 
-    A difference has many negative values. So may codes for gaps, but those are all alike.
+    A difference has many negative values. So may codes for gaps, but those are all alike; and so may nights, but a
+    sensor's offset is small beside the day's values.
     """
     cells = field.size // field.sizes.get("time", 1)
     widths = {dim: max(1_000_000 // max(cells, 1), 24) if dim == "time" else 200 for dim in field.dims}
     starts = {dim: max((size - widths[dim]) // 2, 0) for dim, size in field.sizes.items()}
     values = field.isel({dim: slice(start, start + widths[dim]) for dim, start in starts.items()}).values
     values = values[np.isfinite(values)]
-    negative = values[values < -0.02 * values.max(initial=0)]
+    top = values.max(initial=0)
+    negative = values[values < (-_NIGHT_OFFSET if top > 5 * _NIGHT_OFFSET else -0.02 * top)]
     return negative.size > 0.05 * values.size and np.unique(negative).size > 3
 
 
@@ -171,5 +172,6 @@ def _check_size(field: xr.DataArray, path: Path) -> None:
     top = np.nanmax(sample, initial=-np.inf)
     steps = calendars.spacing(field["time"]) if "time" in field.dims else np.array([])
     whole_year = not field.chunks and steps.sum() > 300 * 86_400
-    if top > (700 if steps.size and steps.min() >= 86_400 else 1800) or (whole_year and top < 50):
+    whole_days = steps.size and steps.min() >= 86_400 and not calendars.has_short_intervals(field)
+    if top > (700 if whole_days else 1800) or (whole_year and top < 50):
         warn(f"{path}: its greatest value is {top:.4g} W/m2, which no sky explains; check units")

@@ -47,6 +47,13 @@ def wrapped(lon: xr.DataArray) -> xr.DataArray:
     return lon.where(abs(lon) <= 180, lon - 360 * np.round(lon / 360))
 
 
+def without_lone_dims(field: xr.DataArray) -> xr.DataArray:
+    """Without further dimensions of length one, such as E-OBS's `ensemble`. One that names a member stays."""
+    further = [dim for dim in field.dims if dim not in ("time", *space_dims(field))]
+    lone = [dim for dim in further if field.sizes[dim] == 1 and field[dim].dtype.kind in "iuf"]
+    return field.squeeze(lone, drop=True)
+
+
 def is_regular(field: Labelled) -> bool:
     """Whether `lat` and `lon` are the two dimensions of a grid."""
     return set(space_dims(field)) == {"lat", "lon"}
