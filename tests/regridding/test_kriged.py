@@ -160,10 +160,10 @@ def test_two_models_get_independent_draws_from_one_seed():
 @pytest.mark.parametrize("method", ["kriging", "nearest"])
 def test_a_signed_field_keeps_its_sign(method):
     anomaly = gaussian(days=3, side=4) - 400
-    with pytest.warns(ss.DataWarning, match="negative values"):
-        np.testing.assert_allclose(regrid(anomaly, anomaly, method).ghi, anomaly, atol=1e-6)
-    with pytest.raises(ss.InputError, match="set transform to False"):
-        regrid(anomaly.chunk(), anomaly, method).compute()
+    for source in (anomaly, anomaly.chunk()):
+        np.testing.assert_allclose(regrid(source, anomaly, method).ghi, anomaly, atol=1e-6)
+    with pytest.warns(ss.DataWarning, match="mask any codes"):
+        regrid(anomaly.where(anomaly < anomaly.max(), -999), anomaly, method)
 
 
 def test_neither_a_near_twin_nor_a_remote_station_spoils_a_network():

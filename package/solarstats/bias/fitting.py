@@ -136,18 +136,17 @@ def fit(
 def _members_like(observed: xr.DataArray, modelled: xr.DataArray) -> xr.DataArray:
     """The reference in the model's order along each further dimension, and without a lone one of its own."""
     for dim in set(observed.dims) - {"time"}:
-        different = InputError(f"observed and modelled differ along {dim}; select or regrid so that they match")
         if observed.sizes[dim] == 1 and dim not in modelled.dims:
             observed = observed.squeeze(dim, drop=True)
         elif modelled.sizes.get(dim) != observed.sizes[dim]:
-            raise different
+            raise InputError(f"observed and modelled differ along {dim}; select or regrid so that they match")
         elif (
             dim in observed.indexes
             and dim in modelled.indexes
             and not observed.indexes[dim].equals(modelled.indexes[dim])
         ):
             if set(observed.indexes[dim]) != set(modelled.indexes[dim]):
-                raise different
+                raise InputError(f"observed and modelled have other labels along {dim}; give them the same ones")
             observed = observed.sel({dim: modelled.indexes[dim]})
     return observed
 

@@ -19,6 +19,7 @@ def prepared(field: xr.DataArray | xr.Dataset, name: str) -> xr.DataArray:
     quantities.check_ghi(field, name, *([quantities.CLEAR_SKY] if name == "clearsky" else []))
     if not field.chunks:
         return field
+    field = field.unify_chunks()  # lat and lon may be dask arrays too
     others = [dim for dim in field.dims if dim != "time"]
     cells = max(_CHUNK_VALUES // field.sizes["time"], 1)
     if np.prod([max(field.chunksizes[dim]) for dim in others]) <= cells:

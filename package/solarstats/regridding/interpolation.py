@@ -114,18 +114,20 @@ def regrid(
 
 def _is_positive(field: xr.DataArray) -> Any:
     """Whether the values are those of irradiance. The whole field decides, so a dask array gives a lazy answer."""
-    import dask.array
-    from dask.graph_manipulation import clone
-
-    # A clone is read on its own, or every chunk would wait in memory for the answer.
-    values = clone(field.data) if field.chunks and not streaming.current() else field.data
-    finite = np.where(np.isfinite(values), values, 0)
     if not field.chunks or streaming.current():
-        return _never_negative(*dask.compute(finite.min(), finite.max()))
-    return dask.array.from_delayed(dask.delayed(_never_negative)(finite.min(), finite.max()), (), bool)
+        return _never_negative(field.data)
+    import dask.array
+
+    # The task reads the field on its own. As an argument, every chunk would wait in memory for the answer.
+    answer = dask.delayed(partial(_never_negative, field.data), pure=False)()
+    return dask.array.from_delayed(answer, (), bool)
 
 
-def _never_negative(lowest: float, highest: float) -> np.ndarray:
+def _never_negative(values: Any) -> np.ndarray:
+    import dask
+
+    finite = np.where(np.isfinite(values), values, 0)
+    lowest, highest = dask.compute(finite.min(), finite.max())
     if lowest <= -999 or np.isclose(lowest, [-99, -99.9]).any():
         warn(f"the field has negative values down to {lowest:g}, and is regridded as it is; mask any codes for gaps")
     return np.asarray(lowest >= (-_OFFSET * highest if highest > _DAYLIGHT else 0))
