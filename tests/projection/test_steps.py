@@ -129,6 +129,7 @@ def test_a_planted_bias_comes_back_between_the_stations_and_the_change_is_kept()
     assert error["kriged"] < 0.6 * error["mean"] < 0.3 * error["raw"]
 
 
+@pytest.mark.filterwarnings("ignore:.*above the extraterrestrial")  # one station is doubled
 def test_leaving_a_station_out_hides_it():
     at = projection.at_sites(GRID, scattered(8))
     spoilt, ways = at * ([2] + [1] * 7), {"kriged": projection.kriged, "nearest": experiment.nearest}

@@ -51,19 +51,30 @@ def multi_year_means(field: Labelled) -> xr.DataArray:
 def monthly(field: xr.DataArray) -> xr.DataArray:
     """Means by `year` and `month`. Daily values need 20 days in a month; monthly ones pass through.
 
-    Finer values become daily means first, or a gap by day would leave its night to count alone.
+    Finer values become daily means first, or a gap by day would leave its night to count alone. Their gaps take the
+    month's mean at that time of day.
     """
     if {"year", "month"} <= set(field.dims):
         return field
     if "time" not in field.dims or not calendars.has_dates(field["time"]):
         raise InputError("the field has no time dimension with dates; read it with read_grid")
-    if field["time"].size > 1 and 0 < np.abs(calendars.spacing(field["time"])).min() < 23 * 3600:
-        field = calendars.daily_means(field)
+    steps = np.abs(calendars.spacing(field["time"]))
+    if steps.size and 0 < steps.min() < 86_400 and not (np.append(steps, 86_400) % steps.min()).any():
+        field = calendars.daily_means(_with_usual_values(field))
     years, index = np.unique(field["time"].dt.year.values, return_inverse=True)
     group = 12 * index + field["time"].dt.month.values - 1
     means = calendars.group_means(field, group, 12 * years.size, _LEAST_DAYS if np.bincount(group).max() > 1 else 1)
     by_year = means.isel(group=xr.Variable(("year", "month"), np.arange(12 * years.size).reshape(-1, 12)))
     return by_year.assign_coords(year=years, month=np.arange(1, 13)).assign_attrs(field.attrs)
+
+
+def _with_usual_values(field: xr.DataArray) -> xr.DataArray:
+    """Gaps filled with the mean of their month at their time of day, if 20 days have a value then."""
+    time = field["time"]
+    month = 12 * time.dt.year.values + time.dt.month.values
+    groups, group = np.unique(86_400 * month + calendars.seconds_of_day(time), return_inverse=True)
+    usual = calendars.group_means(field, group, groups.size, _LEAST_DAYS)
+    return field.fillna(usual.isel(group=xr.Variable("time", group)).variable).assign_attrs(field.attrs)
 
 
 def by_period(months: xr.DataArray) -> xr.DataArray:

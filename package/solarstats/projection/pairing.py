@@ -135,7 +135,9 @@ def paired(observed: Labelled, modelled: Labelled, *, free: bool = False) -> tup
         if set(field.dims) != {"time", "site"}:
             raise InputError(f"{name} has the dimensions {', '.join(map(str, field.dims))}; select one series a site")
     if not np.array_equal(observed["site"], modelled["site"]):
-        raise InputError("observed and modelled have different sites; take the model at them with at_sites")
+        if not np.array_equal(np.sort(observed["site"]), np.unique(modelled["site"])):
+            raise InputError("observed and modelled have different sites; take the model at them with at_sites")
+        modelled = modelled.sel(site=observed["site"].values)
     y, x = (field.transpose("time", "site").values.astype(float) for field in (observed, modelled))
     ours, theirs = calendars.dates(observed["time"]), calendars.dates(modelled["time"])
 

@@ -45,8 +45,12 @@ def change(baseline: Labelled, future: Labelled, *, level: float = 0.9, fdr: boo
         raise InputError(f"level is {level!r}; give a confidence such as 0.9")
     before = monthly(as_field(baseline, "baseline")).compute()
     after = conformed(monthly(as_field(future, "future")).compute(), before, ("future", "baseline"))
+    for dim in set(before.indexes) & set(after.indexes) - {"year", *space_dims(before)}:
+        if set(before.indexes[dim]) != set(after.indexes[dim]):
+            raise InputError(f"baseline and future have other labels along {dim}; give them the same ones")
+        after = after if before.indexes[dim].equals(after.indexes[dim]) else after.sel({dim: before.indexes[dim]})
     result = xr.Dataset({"baseline": period_means(before), "future": period_means(after)})
-    stated = [result[name].attrs["units"] for name in ("baseline", "future")]
+    stated = [str(run.attrs["units"]) for run in (before, after) if "units" in run.attrs] or ["W m-2"]
     if len({units.canonical(unit) or unit for unit in stated}) > 1:
         raise InputError(f"baseline is in {stated[0]} and future in {stated[1]}; read both with read_grid")
     result["anomaly"] = (result["future"] - result["baseline"]).assign_attrs(units=stated[0])

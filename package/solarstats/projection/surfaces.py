@@ -67,6 +67,8 @@ def station_corrections(
             raise InputError(f"{named(gap, gap.isnull().values)} has no mean, as some month is always missing; drop it")
         return gap.expand_dims(level=[0.5], axis=-1).rename("correction")
     maps = bias.fit(*paired(observed, modelled, free=free), method).maps.transpose("site", "season", "level")
+    if not np.array_equal(maps["site"], modelled["site"]):
+        maps = maps.sel(site=modelled["site"].values)
     if (short := maps["observed"].isnull().any(["season", "level"]).values).any():
         raise InputError(f"{named(modelled, short)} has one paired day; drop it")
     own = _percentiles(modelled.transpose("site", "time").values)
