@@ -62,7 +62,8 @@ def test_arima_gives_rs_numbers_only_at_rs_order_as_the_chapter_says():
         " ".join(cell.source for cell in nbformat.read(bundle.ROOT / "notebooks/gap-filling.ipynb", 4).cells).split()
     )
     for words in (
-        f"its RMSE is {metrics.rmse(r['kalman_arima_smooth'], truth):.2f}. With the mean put back it is {metrics.rmse(theirs, truth):.2f}.",
+        f"its RMSE is {metrics.rmse(r['kalman_arima_smooth'], truth):.2f}. "
+        f"With the mean put back it is {metrics.rmse(theirs, truth):.2f}.",
         f"ARIMA({found.ar.size},{found.d},{found.ma.size}), whose RMSE is {metrics.rmse(ours, truth):.2f}",
         f"differ by {metrics.rmse(ours, theirs):.3f}",
     ):
