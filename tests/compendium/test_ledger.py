@@ -4,8 +4,11 @@ import pytest
 import xarray as xr
 import yaml
 
+from solarstats.bias import experiment
 from solarstats.compendium import ledger
 from solarstats.compendium.results import Results
+from solarstats.datasets import load_ensemble
+from solarstats.datasets.ensembles import on_one_grid
 from solarstats.errors import BuildError
 from solarstats.projection import scoring
 from support import write_notebook
@@ -90,7 +93,9 @@ NOISE = daily(np.random.default_rng(2).uniform(20, 284, DAYS.size))
     ids=["steady bias", "drifting bias", "drifting noise", "steady noise"],
 )
 def test_a_free_run_passes_only_if_it_has_a_climate_and_its_bias_lasts(model, removed):
-    assert ledger.bias_removed(scoring.split_sample(climate(0), model)) is removed
+    """A record whose halves happen to match fails even a faultless model, so this takes ten records."""
+    verdicts = [ledger.bias_removed(scoring.split_sample(climate(seed), model)) for seed in range(10, 20)]
+    assert verdicts.count(removed) >= (9 if removed else 10)
 
 
 def test_the_folds_errors_cancel_when_pooled_and_not_when_scored_apart():
@@ -131,3 +136,19 @@ def test_one_pass_in_many_tests_is_no_agreement_in_part():
 )
 def test_the_conclusion_on_the_azores_correction_follows_the_count(verdicts, start):
     assert ledger.elsewhere(pd.Series(verdicts)).startswith(start)
+
+
+def test_white_noise_loses_its_monthly_biases_and_spread_error_as_a_real_model_does(public):
+    """Which is why the ledger says that these two claims hold by construction."""
+    public("brandenburg")
+    ensemble = on_one_grid(load_ensemble("brandenburg"))
+    model, removed = ensemble.runs["GCM"], {}
+    noise = model.copy(data=np.random.default_rng(0).uniform(20, 250, model.shape))
+    for name, run in {"model": model, "noise": noise}.items():
+        halves = (1979, 1996), (1997, 2014)
+        results = experiment.evaluate(ensemble.observed, {name: run}, {name: (name, run)}, *halves, ["clearsky"])
+        scores = experiment.table(results)
+        ranges = scores["highest monthly bias"] - scores["lowest monthly bias"]
+        removed[name] = 1 - ranges["clearsky"] / ranges["raw"]
+        assert scores.loc["clearsky", "spread error %"] < scores.loc["raw", "spread error %"] / 2
+    assert removed["noise"] > removed["model"] > 0.63

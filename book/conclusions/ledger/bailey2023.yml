@@ -12,6 +12,7 @@ claims:
   - item: §5.2
     what: Both methods' prediction intervals cover about 95 %.
     finding: prediction-coverage
+    ours: This tests the intervals' width on held-out years, and not the predictions' skill.
     here: [regridding/brandenburg#table-prediction]
   - item: §5.2, §6
     what: The two-step method predicts worse, so naive regression is enough for prediction.

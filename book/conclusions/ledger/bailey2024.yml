@@ -1,12 +1,17 @@
 claims:
   - item: §4.1
     what: The method removes about 63 % of the range of the monthly biases.
+    verdict: holds by construction
     finding: range-removed
-    ours: We count half or more as agreement. The paper's figure is from its second design, and ours from the first, on four cells.
+    ours: >-
+      The share tells how large the raw bias was, and white noise in place of the model scores higher still. The paper's
+      figure is from its second design, and ours from the first, on four cells.
     here: [clearsky-qm/brandenburg#table-scores-first-design]
   - item: §4.1
     what: It also mends the monthly standard deviations.
+    verdict: holds by construction
     finding: spread-mended
+    ours: Mapping by month gives any steady series about the reference's monthly spread, even white noise.
     here: [clearsky-qm/brandenburg#table-scores-first-design]
   - item: §1, §3
     what: Corrected days stay below the clear sky.
@@ -17,6 +22,7 @@ claims:
   - item: §5
     what: A model's output should be corrected before it is used for planning.
     finding: correct-first
+    ours: This fails where the raw bias is small, or does not last. It shows that raw models are biased, and not that corrected ones have skill.
     here: [clearsky-qm/brandenburg#table-scores-first-design]
   - item: §4.2
     what: The annual biases end up centred near zero, and mostly within 15 %.
