@@ -3,6 +3,7 @@ import subprocess
 import sys
 import tomllib
 
+import pandas as pd
 import pytest
 import yaml
 
@@ -36,3 +37,9 @@ def test_the_readme_links_to_files_that_are_there():
     links = re.findall(r"\]\(([^)#]+)", (bundle.ROOT / "README.md").read_text(encoding="utf-8"))
     assert len(links) > 5
     assert [link for link in links if not (bundle.ROOT / link).exists()] == []
+
+
+def test_the_readme_gives_the_size_of_the_public_data():
+    size = pd.read_csv(bundle.ROOT / "data/files.csv")["bytes"].sum()
+    said = re.findall(r"public data \((.*?)\)", (bundle.ROOT / "README.md").read_text(encoding="utf-8"))
+    assert said == [f"{size / 1e6:.0f} MB"]

@@ -1,0 +1,124 @@
+"""Every figure in the README's Results, against the table or benchmark that it quotes.
+
+The tables come from the cache of the book's runs, so build the book with `--strict` first.
+"""
+
+import re
+
+import pandas as pd
+import pytest
+
+from solarstats import bundle
+from solarstats.bias.experiment import against_peers, peer_distances
+from solarstats.compendium import pages
+from solarstats.compendium.results import Results
+from solarstats.datasets.tables import benchmark
+
+WORDS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven", "twelve")
+OTHER_WORDS = ("half", "third", "quarter", "fifth", "tenth", "twice", "double", "dozen", "hundred", "thousand")
+FIGURE = re.compile(rf"\d+(?:[.,]\d+)*|\b(?:{'|'.join(WORDS + OTHER_WORDS)})s?\b", re.IGNORECASE)
+FIELDS = "regridding/hyras-2015", "regridding/brandenburg"
+QUOTED = "gap-filling/across-sites", "diffuse/across-sites", "regridding/chapter", *FIELDS
+
+
+@pytest.fixture(scope="module")
+def runs(request):
+    folder = request.config.getoption("book")
+    if not (folder / "index.html").is_file():
+        pytest.skip(f"{folder} holds no book; build it with: make book FLAGS=--strict")
+    planned = pages.plan(bundle.ROOT / "book")
+    if lacking := [page.path for page in planned if page.lacks]:
+        pytest.fail(f"the README quotes the whole book, but {lacking[0]} lacks its data; run: make data")
+    quoted = {page.path: page.run for page in planned if page.path in QUOTED}
+    if stale := [path for path, run in quoted.items() if not run.cached]:
+        pytest.fail(f"{bundle.cache_home()} has no current run of {stale[0]}; run: make book FLAGS=--strict")
+    return Results({path: run.folder for path, run in quoted.items()})
+
+
+def count(number):
+    return WORDS[number] if number < len(WORDS) else str(number)
+
+
+def span(values):
+    low, high = f"{min(values):.0f}", f"{max(values):.0f}"
+    return low if low == high else f"{low} to {high}"
+
+
+def gap_filling(runs):
+    sites = runs.table("gap-filling/across-sites", "fill").query("not developed")
+    ratio = sites["fill_ratio"]
+    yield (
+        f"{ratio.mean():.2f} of the RMSE of linear interpolation on {count(len(sites))} records that it was not "
+        f"developed on ({ratio.max():.2f} at worst)"
+    )
+    yield f"its 90 % intervals cover {span(sites['fill_coverage'])} %"
+
+
+def diffuse(runs):
+    ratio = runs.table("diffuse/across-sites", "calibration").query("role == 'unseen'")["learned_ratio"]
+    yield (
+        f"{ratio.mean():.2f} of the RMSE of the best of Erbs, DIRINT and BRL, at {count(len(ratio))} sites that it was "
+        f"not developed on ({ratio.max():.2f} at worst)"
+    )
+
+
+def bias_correction():
+    ratio = against_peers(peer_distances(benchmark("quantile-mapping")))
+    own = ratio["own model"]
+    sites = own.index.str.partition(":").get_level_values(0).nunique()
+    yield f"On {count(len(own))} pairs of a model and a reference at {count(sites)} sites"
+    yield f"a median of {own.median():.2f} times the error of the best setting of xsdba or ibicus"
+    yield f"is behind on {count((own > 1).sum())}"
+    yield f"Where it was developed, the ratio is {ratio['development'].item():.2f}"
+
+
+def speed():
+    rows = pd.read_csv(bundle.ROOT / "book/reference/speed/peers.csv")
+    ours = rows.loc[rows["Beside"].str.match("xsdba|python-cmethods"), "Ours"]
+    times = [float(text.removesuffix(" times as fast")) for text in ours]
+    yield f"{span(times)} times as fast as xsdba's and python-cmethods'"
+
+
+def regridding(runs):
+    roughest = 100 * pd.DataFrame([runs.table(field, "honesty").iloc[-1] for field in FIELDS])
+    yield f"On the roughest days of {count(len(roughest))} real fields"
+    yield f"95 % intervals cover {span(roughest['daily'])} %"
+    yield f"Our run of the published method covers {span(roughest['pooled'])} %"
+    slope = runs.table("regridding/chapter", "trial", 2).loc[(0.1, "two_step"), "slope"]
+    yield f"a true slope of 0.8 as {slope:.2f} when kriging leaves a tenth of the variance unknown"
+
+
+def faults(readme, phrases):
+    """The phrases that the Results do not have, and the figures there that no phrase accounts for."""
+    section = readme.partition("\n## Results\n")[2].partition("\n## ")[0]
+    text = " ".join(re.sub(r"\*\*|`|(?<=\])\([^)]*\)", "", section).split())
+    found = []
+    for phrase in phrases:
+        text, matches = re.subn(rf"(?<![\w.]){re.escape(phrase)}(?!\w|[.,]\d)", "…", text, count=1)
+        if not matches:
+            found.append(f"should say: {phrase}")
+    for figure in FIGURE.finditer(text):
+        found.append(f"no result accounts for {figure[0]} in: {text[max(figure.start() - 30, 0) : figure.end() + 30]}")
+    return found
+
+
+def test_every_figure_of_the_results_is_the_one_that_was_computed(runs):
+    phrases = [*gap_filling(runs), *diffuse(runs), *bias_correction(), *speed(), *regridding(runs)]
+    if found := faults((bundle.ROOT / "README.md").read_text(encoding="utf-8"), phrases):
+        pytest.fail("\n- ".join(["The Results of README.md:", *found]), pytrace=False)
+
+
+@pytest.mark.parametrize(
+    ("results", "expected"),
+    [
+        ("It has **0.94** of\nthe [RMSE](table-2.md).", []),
+        ("It has 0.95 of the RMSE.", ["should say: 0.94 of the", "no result accounts for 0.95"]),
+        ("It has 10.94 of the RMSE.", ["should say: 0.94 of the", "no result accounts for 10.94"]),
+        ("It has 0.94 of the RMSE, and is 700 times as fast.", ["no result accounts for 700"]),
+        ("It has 0.94 of the RMSE in seven tests.", ["no result accounts for seven"]),
+        ("", ["should say: 0.94 of the"]),
+    ],
+)
+def test_a_wrong_a_missing_and_an_unsourced_figure_are_each_found(results, expected):
+    found = faults(f"Python 3.11\n## Results\n{results}\n## Limits\n2 GB", ["0.94 of the"])
+    assert [fault.partition(" in: ")[0] for fault in found] == expected
