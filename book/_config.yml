@@ -20,6 +20,7 @@ sphinx:
       - sphinx-mathjax-offline
       - sphinx.ext.autodoc
       - sphinx.ext.napoleon
+      - sphinx.ext.viewcode
       - sphinx_book_theme
       - sphinx_comments
       - sphinx_copybutton
@@ -27,7 +28,10 @@ sphinx:
       - sphinx_external_toc
       - sphinx_togglebutton
       - sphinxcontrib.bibtex
-    autodoc_typehints: none
+    autodoc_typehints: signature
+    add_module_names: false
+    python_use_unqualified_type_names: true
+    maximum_signature_line_length: 90
     autodoc_member_order: bysource
     bibtex_default_style: plain
     bibtex_reference_style: author_year

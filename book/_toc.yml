@@ -70,6 +70,29 @@ parts:
   - caption: Reference
     chapters:
       - file: reference/api
+        sections:
+          - file: reference/api/solarstats
+          - file: reference/api/datasets
+          - file: reference/api/services
+          - file: reference/api/solar
+          - file: reference/api/gapfill
+          - file: reference/api/separation
+          - file: reference/api/bias
+          - file: reference/api/regridding
+          - file: reference/api/projection
+          - file: reference/api/spatial
+          - file: reference/api/simulate
+          - file: reference/api/metrics
+          - file: reference/api/studies
+          - file: reference/api/studies-gap_filling
+          - file: reference/api/studies-diffuse
+          - file: reference/api/studies-clearsky_qm
+          - file: reference/api/studies-regridding
+          - file: reference/api/studies-iberia
+          - file: reference/api/studies-azores
+          - file: reference/api/studies-one_place
+          - file: reference/api/studies-site
+          - file: reference/api/page
       - file: reference/commands
       - file: reference/parameters
       - file: reference/files

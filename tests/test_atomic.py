@@ -1,6 +1,7 @@
 import pytest
 
-from solarstats import InputError, atomic
+from solarstats import InputError
+from solarstats._runtime import atomic
 
 
 def folder(path, **files):

@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 
 import solarstats as ss
-from solarstats.timeaxis import interval_of
+from solarstats.timeseries.axis import interval_of
 from support import LISBON, station, weather, without
 
 POTSDAM = ss.datasets.load_station("dwd-try/potsdam")

@@ -4,7 +4,7 @@ import pytest
 import xarray as xr
 
 import solarstats as ss
-from solarstats import climatology
+from solarstats.solar import climatology
 from support import field
 
 

@@ -1,3 +1,4 @@
+import os
 import re
 import subprocess
 import sys
@@ -7,7 +8,9 @@ import pandas as pd
 import pytest
 import yaml
 
-from solarstats import __version__, bundle
+from solarstats import __version__
+from solarstats._runtime import bundle
+from support import weather
 
 
 @pytest.mark.parametrize("code", ["import solarstats", "import solarstats.cli as c; c.main(['--help'])"])
@@ -43,3 +46,30 @@ def test_the_readme_gives_the_size_of_the_public_data():
     size = pd.read_csv(bundle.ROOT / "data/files.csv")["bytes"].sum()
     said = re.findall(r"public data \((.*?)\)", (bundle.ROOT / "README.md").read_text(encoding="utf-8"))
     assert said == [f"{size / 1e6:.0f} MB"]
+
+
+def test_reading_splitting_and_a_linear_fill_load_nothing_heavy(tmp_path):
+    weather()["ghi"].drop(weather().index[20:23]).to_csv(tmp_path / "site.csv")
+    code = (
+        "import sys, solarstats as ss; s = ss.read_station('site.csv', lat=38.7, lon=-9.1, label='instant');"
+        "ss.separation.separate(s); assert ss.gapfill.fill(s, 'linear').filled.any(); print(*sys.modules)"
+    )
+    loaded = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, check=True)
+    heavy = {"numba", "shapely", "distributed", "matplotlib", "cartopy", "statsmodels", "papermill", "zarr", "sklearn"}
+    assert heavy & set(loaded.stdout.split()) == set()
+
+
+def test_a_type_checker_sees_the_public_names(tmp_path):
+    names = ["ss.read_station", "ss.spatial.krige", "ss.separation.separate", "ss.studies.diffuse.run"]
+    (tmp_path / "use.py").write_text("import solarstats as ss\n" + "".join(f"reveal_type({name})\n" for name in names))
+    command = [
+        sys.executable,
+        "-m",
+        "mypy",
+        "--no-site-packages",
+        "--follow-imports=silent",
+        "--ignore-missing-imports",
+    ]
+    environment = os.environ | {"MYPYPATH": str(bundle.PACKAGE.parent)}
+    said = subprocess.run([*command, "use.py"], cwd=tmp_path, env=environment, capture_output=True, text=True).stdout
+    assert said.count('Revealed type is "def (') == len(names), said

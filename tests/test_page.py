@@ -4,6 +4,7 @@ from markdown_it import MarkdownIt
 
 from solarstats import page
 from solarstats.plots.style import panels
+from solarstats.studies import LeftOut
 
 HOSTILE = "=<script>x</script> [a](b) *c* `d`"
 
@@ -26,7 +27,7 @@ def test_a_users_text_stays_text_in_markdown():
 def test_a_table_is_shown_rounded_and_saved_whole_with_its_text_inert(shown, tmp_path):
     page.table(pd.DataFrame({"value": [1 / 3]}, index=pd.Index([HOSTILE], name="site")), "t", "<i>")
     markup = shown[0]["text/html"]
-    assert "<td>0.333</td>" in markup
+    assert ">0.333</td>" in markup
     assert "<script>" not in markup
     assert "<i>" not in markup
     assert pd.read_csv(tmp_path / "tables/t.csv").iloc[0].tolist() == [f"'{HOSTILE}", 1 / 3]
@@ -43,3 +44,12 @@ def test_a_figures_alt_text_has_its_caption_and_its_words(shown):
 def test_published_figures_stand_beside_the_right_cell():
     ours = pd.DataFrame({"x": [0.08123, 20.44]}, index=["a", "b"])
     assert page.beside(ours, pd.DataFrame({"x": ["21.0"]}, index=["b"]))["x"].tolist() == ["0.0812", "20.4\n(21.0)"]
+
+
+def test_a_result_that_was_left_out_gives_its_reason_once(shown, tmp_path):
+    missing = LeftOut("the record has no DHI")
+    page.table(missing, "t", "A table.", shown=page.ranking(missing))
+    page.figure(missing, "f", "A figure.")
+    page.text(missing)
+    assert [each["text/markdown"] for each in shown] == ["Left out: the record has no DHI."]
+    assert list(tmp_path.iterdir()) == []

@@ -5,6 +5,7 @@ import doctest
 import inspect
 import re
 from operator import attrgetter
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,8 +13,9 @@ import typer
 import xarray as xr
 
 import solarstats as ss
-from solarstats import bundle
+from solarstats._runtime import bundle
 from solarstats.cli import app
+from solarstats.compendium.reference import public_methods, public_modules
 from support import station
 
 # A release may add to these tables. Taking from them, or reordering what is before a *, breaks users' code.
@@ -145,8 +147,7 @@ FLAGS = {
     "data list": "",
     "data fetch": "",
 }
-ERRORS = ["DataWarning", "InputError"]
-PAGE = (bundle.ROOT / "book/reference/api.md").read_text(encoding="utf-8")
+PINNED = Path(__file__).with_name("public.txt")  # the names that are newer than the tables above
 
 
 def named(name):
@@ -154,13 +155,14 @@ def named(name):
 
 
 def exported():
-    modules = [name for name in ss.__all__ if inspect.ismodule(named(name))]
-    return {*ss.__all__, *(f"{module}.{name}" for module in modules for name in named(module).__all__)} - {*modules}
+    """Every public function, class, method and constant."""
+    names = {f"{module.__name__}.{name}".partition(".")[2] for module in public_modules() for name in module.__all__}
+    names = {name for name in names if not inspect.ismodule(named(name))}
+    classes = [name for name in names if inspect.isclass(named(name))]
+    return names | {f"{name}.{method}" for name in classes for method in public_methods(named(name))}
 
 
-def methods():
-    classes = re.findall(r"solarstats\.([\w.]+).*\n +:members: (.*)", PAGE)
-    return {f"{owner}.{name}" for owner, names in classes for name in names.split(", ")}
+FUNCTIONS = sorted(name for name in exported() if inspect.isfunction(named(name)))
 
 
 def arguments(function):
@@ -181,20 +183,24 @@ def flags(group, prefix=""):
     return found
 
 
-def test_what_is_exported_is_what_the_reference_shows():
-    shown = re.findall(r"auto(?:function|class|exception):: solarstats\.([\w.]+)", PAGE)
-    assert exported() == {*shown, *re.findall(r"`ss\.([\w.]+)`", PAGE)}
+def test_each_public_module_has_its_page():
+    contents = (bundle.ROOT / "book/_toc.yml").read_text()
+    pages = {module.__name__.removeprefix("solarstats.").replace(".", "-") for module in public_modules()}
+    assert set(re.findall(r"reference/api/(\w\S*)", contents)) == pages
 
 
 def test_no_other_module_declares_public_names():
     declaring = {path for path in bundle.PACKAGE.rglob("*.py") if "\n__all__" in path.read_text(encoding="utf-8")}
-    names = {path.parent.name if path.stem == "__init__" else path.stem for path in declaring}
-    assert names <= {"solarstats", "page", "plots", *ss.__all__}  # those two list what the notebooks use
+    assert declaring <= {Path(module.__file__) for module in public_modules()}
 
 
 def test_every_public_name_is_pinned():
-    attributes = {f"{owner}.{name}" for owner, names in ATTRIBUTES.items() for name in names.split()}
-    assert exported() | (methods() - attributes) == {*ARGUMENTS, *ATTRIBUTES, *CONSTANTS, *ERRORS}
+    released = {*ARGUMENTS, *ATTRIBUTES, *CONSTANTS, "DataWarning", "InputError"}
+    assert released <= exported()
+    lines = [
+        f"{name}({arguments(named(name))})" if name in FUNCTIONS else name for name in sorted(exported() - released)
+    ]
+    assert lines == PINNED.read_text().splitlines()
 
 
 def test_no_argument_has_changed():
@@ -205,12 +211,12 @@ def test_no_flag_has_changed():
     assert flags(typer.main.get_command(app)) == FLAGS
 
 
-@pytest.mark.parametrize("name", ARGUMENTS)
+@pytest.mark.parametrize("name", sorted({*ARGUMENTS, *FUNCTIONS}))
 def test_every_argument_is_described(name):
     text = inspect.getdoc(named(name)).partition("\nExamples\n")[0]
     listed = text.partition("\nParameters\n")[2].partition("\nReturns\n")[0]
     described = re.findall(r"`(\w+)`", text) + re.findall(r"\w+", " ".join(re.findall(r"(?m)^\S.*", listed)))
-    assert set(re.findall(r"\w+", ARGUMENTS[name])) <= set(described)
+    assert set(re.findall(r"\w+", arguments(named(name)))) <= set(described)
 
 
 @pytest.mark.parametrize("name", ATTRIBUTES)
@@ -218,13 +224,11 @@ def test_every_promised_attribute_is_there_and_described(name):
     fields = {field.name for field in dataclasses.fields(named(name))}
     described = set(re.findall(r"(?m)^\w+$", inspect.getdoc(named(name)).partition("\nAttributes\n")[2]))
     assert described <= fields
-    assert (
-        described <= set(ATTRIBUTES[name].split()) <= described | {each.removeprefix(f"{name}.") for each in methods()}
-    )
+    assert described <= set(ATTRIBUTES[name].split()) <= described | set(dir(named(name)))
 
 
-@pytest.mark.parametrize("name", [*ARGUMENTS, *ERRORS])
-def test_every_callable_has_an_example(name):
+@pytest.mark.parametrize("name", [*ARGUMENTS, *(name for name in FUNCTIONS if name.endswith(".run"))])
+def test_a_main_function_has_an_example(name):
     code = "".join(example.source for example in doctest.DocTestParser().get_examples(named(name).__doc__))
     assert "import solarstats as ss" in code
     assert re.search(rf"\.{name.rpartition('.')[2]}\b", code)

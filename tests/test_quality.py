@@ -4,7 +4,7 @@ import pytest
 from pvanalytics.quality.irradiance import check_irradiance_limits_qcrad
 
 import solarstats as ss
-from solarstats import quality
+from solarstats.quality import checks
 from support import LISBON, station, weather
 
 
@@ -53,7 +53,7 @@ def test_a_month_of_daily_megajoules_is_not_taken_for_watts():
 @pytest.mark.parametrize(("component", "place"), [("ghi", 0), ("dhi", 1), ("dni", 2)])
 def test_upper_limits_are_pvanalytics(component, place):
     sun = ss.solar.geometry(station())
-    limit = pd.Series(quality.highest_possible(sun, component))
+    limit = pd.Series(checks.highest_possible(sun, component))
     zenith, extra = (pd.Series(sun[name].values) for name in ("zenith", "dni_extra"))
     for nudge in (-0.01, 0.01):
         passed = check_irradiance_limits_qcrad(zenith, extra, **{component: limit + nudge}, limits="physical")[place]
@@ -76,4 +76,4 @@ def test_a_code_for_a_gap_that_could_be_a_measurement_draws_a_warning(name, code
 def test_rounded_values_and_a_steady_offset_at_night_are_no_code(step):
     frame = (weather(days=30, step="1min")[["ghi"]] / step).round() * step
     station = ss.from_pandas(frame.where(frame > 0, -7.0).mask(frame.eq(0) & (step > 1), 0), **LISBON, label="instant")
-    assert quality.doubts(station, ss.solar.geometry(station)) == []
+    assert checks.doubts(station, ss.solar.geometry(station)) == []

@@ -1,5 +1,6 @@
 """What users stored with a release opens whole, and gives the same numbers. released/write.py made the files."""
 
+import importlib
 import json
 import shutil
 from pathlib import Path
@@ -78,3 +79,11 @@ def test_a_split_record_opens_with_no_options_and_is_written_alike(cli):
         np.testing.assert_allclose(station[name], table[name])
     assert cli("split", "filled.csv", "--model", "brl", "-o", "again.csv")[0] == 0
     assert_same_columns("again.csv", "split.csv")
+
+
+@pytest.mark.parametrize("path", (Path(__file__).parent / "released/3a0ab97/paths.txt").read_text().split())
+def test_a_released_path_still_imports(path):
+    module, _, name = path.rpartition(".")
+    names = {}
+    exec(f"from {module} import {name} as found" if module else "import solarstats as found", names)
+    assert callable(names["found"]) or importlib.import_module(path) is names["found"]

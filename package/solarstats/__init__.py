@@ -1,52 +1,14 @@
 """The statistics of solar irradiance.
 
-Names load on first use, so that importing the package costs nothing.
+These functions read stations and fields, check them, and average them. Radiation is always in W/m2.
 """
 
-from importlib import import_module
-from typing import Any
+import lazy_loader
 
-from solarstats.errors import DataWarning, InputError
+from solarstats import _moved
 
 __version__ = "0.1.0"
 
-_MODULES = (
-    "bias",
-    "datasets",
-    "gapfill",
-    "metrics",
-    "projection",
-    "regridding",
-    "separation",
-    "services",
-    "simulate",
-    "solar",
-    "spatial",
-)
-_FUNCTIONS = {
-    "from_pandas": "io",
-    "read_station": "io",
-    "read_grid": "io",
-    "read_members": "io",
-    "read_network": "io",
-    "read_places": "io",
-    "read_regions": "io",
-    "daily_means": "calendars",
-    "average": "averaging",
-    "find_faults": "screening",
-    "screen": "screening",
-}
-
-__all__ = ["DataWarning", "InputError", *_MODULES, *_FUNCTIONS]
-
-
-def __getattr__(name: str) -> Any:
-    if name in _MODULES:
-        return import_module(f"{__name__}.{name}")
-    if name in _FUNCTIONS:
-        return getattr(import_module(f"{__name__}.{_FUNCTIONS[name]}"), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-
-def __dir__() -> list[str]:
-    return sorted(__all__)
+# The public names are listed in __init__.pyi. They load on first use, so importing the package costs nothing.
+_public, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+__getattr__ = _moved.install(_public)

@@ -16,11 +16,11 @@ from ibicus.debias import ISIMIP
 from scipy.stats import wasserstein_distance
 
 import solarstats as ss
-from solarstats import bundle
+from solarstats._runtime import bundle
 from solarstats.bias.kernels import LEVELS
-from solarstats.calendars import years
 from solarstats.datasets import registry
 from solarstats.datasets.modelled import knmi_station
+from solarstats.timeseries.calendars import years
 
 
 def ours(method, **options):

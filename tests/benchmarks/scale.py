@@ -10,9 +10,9 @@ import yaml
 from timing import record, watched
 
 import solarstats as ss
-from solarstats import store
-from solarstats.calendars import years
+from solarstats._runtime import store
 from solarstats.datasets.ensembles import onto
+from solarstats.timeseries.calendars import years
 
 rows = []
 for km in (63, 20):

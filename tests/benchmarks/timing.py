@@ -7,7 +7,7 @@ from contextlib import suppress
 import pandas as pd
 import psutil
 
-from solarstats import bundle
+from solarstats._runtime import bundle
 
 
 def timed(work, repeats=3):

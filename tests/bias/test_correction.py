@@ -11,9 +11,9 @@ from scipy.interpolate import interp1d
 from scipy.special import expit, logit
 
 import solarstats as ss
-from solarstats import climatology
 from solarstats.bias import experiment, fit, kernels
 from solarstats.datasets import tables
+from solarstats.solar import climatology
 from support import field
 
 METHODS = ("quantile", "clearsky", "seasonal")

@@ -8,7 +8,7 @@ import yaml
 from nbclient import NotebookClient
 from playwright.sync_api import expect
 
-from solarstats import bundle
+from solarstats._runtime import bundle
 
 
 def test_next_leads_through_the_whole_book(tab, site):
@@ -47,7 +47,7 @@ def test_the_menu_opens_on_a_phone(tab, site):
     ("words", "page"),
     [
         ("Stineman", "gap-filling/chapter"),
-        ("read_station", "reference/api"),
+        ("read_station", "reference/api/solarstats"),
         ("Terceira misprints", "conclusions/ledger"),
     ],
 )

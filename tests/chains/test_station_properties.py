@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import solarstats as ss
-from solarstats.tilting import tilted
+from solarstats.solar.transposition import tilted
 from support import station, weather
 
 pytestmark = pytest.mark.filterwarnings("ignore::solarstats.errors.DataWarning")

@@ -7,7 +7,7 @@ import pytest
 
 import solarstats as ss
 from solarstats.errors import collected
-from solarstats.tilting import tilted
+from solarstats.solar.transposition import tilted
 
 POTSDAM = ss.datasets.load_station("dwd-try/potsdam")[["ghi", "dhi"]]
 pytestmark = pytest.mark.filterwarnings("ignore::solarstats.errors.DataWarning")

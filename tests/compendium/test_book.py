@@ -1,7 +1,8 @@
 import pytest
 import yaml
 
-from solarstats import InputError, bundle
+from solarstats import InputError
+from solarstats._runtime import bundle
 from solarstats.compendium import book, pages, results, studies
 from solarstats.errors import BuildError
 from support import write_notebook

@@ -4,10 +4,11 @@ import pvlib
 import pytest
 
 import solarstats as ss
-from solarstats import calendars, timeshifts
 from solarstats.datasets import load_station, readers, registry
 from solarstats.datasets.registry import catalogue
 from solarstats.datasets.tables import published
+from solarstats.quality import timeshifts
+from solarstats.timeseries import calendars
 from support import LISBON, weather
 
 RECORDS = [

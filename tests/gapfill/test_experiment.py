@@ -7,7 +7,7 @@ from scipy import stats
 
 import solarstats as ss
 from solarstats.gapfill import experiment, gaps
-from solarstats.timeaxis import runs
+from solarstats.timeseries.axis import runs
 from support import station, without
 
 SATELLITE, GROUND = station(days=60), station(days=20, step="5min")

@@ -6,8 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import solarstats as ss
-from solarstats import metrics, quality
+from solarstats import metrics
 from solarstats.gapfill import OTHER_METHODS, REPORT_METHODS, experiment, fill
+from solarstats.quality import checks
 from support import LISBON, station, weather, without
 
 NOON = 48 + 25  # of the second day, at half-hourly steps
@@ -25,7 +26,7 @@ def assert_promises(record, result):
     np.testing.assert_array_equal(result["ghi"][measured], record["ghi"][measured])
     np.testing.assert_array_equal(filled, ~measured & result["ghi"].notnull().values)
     new = result.isel(time=filled)
-    assert ((new["ghi"] >= 0) & (new["ghi"] <= quality.highest_possible(sun)[filled])).all()
+    assert ((new["ghi"] >= 0) & (new["ghi"] <= checks.highest_possible(sun)[filled])).all()
     assert (new["ghi"][sun["ghi_extra"].values[filled] == 0] == 0).all()
     assert not ((new["ghi_low"] > new["ghi"]) | (new["ghi_high"] < new["ghi"]) | (new["ghi_low"] < 0)).any()
     assert result["ghi_low"][~filled].isnull().all()

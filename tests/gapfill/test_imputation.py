@@ -8,7 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from solarstats import InputError, bundle, metrics
+from solarstats import InputError, metrics
+from solarstats._runtime import bundle
 from solarstats.gapfill import OTHER_METHODS, REPORT_METHODS, arima, impute, kalman
 
 REFERENCE = Path(__file__).parents[1] / "reference"

@@ -7,8 +7,8 @@ import pytest
 import xarray as xr
 
 import solarstats as ss
-from solarstats import quantities
 from solarstats.datasets.registry import catalogue
+from solarstats.timeseries import quantities
 from support import field
 
 FIELD = field(years=1, shape=(2, 2))

@@ -9,7 +9,7 @@ import pytest
 
 import providers
 import solarstats as ss
-from solarstats import timeshifts
+from solarstats.quality import timeshifts
 from support import weather
 
 PLACE = (46.8, 21.9)

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 import solarstats as ss
 import support
-from solarstats import calendars
 from solarstats.projection import outlook
 from solarstats.simulate import place
+from solarstats.timeseries import calendars
 
 
 def ensemble(rng, members=5, years=30, weather=0.04, spread=0.02, today=1000.0):

@@ -4,8 +4,9 @@ import xarray as xr
 
 import solarstats as ss
 from solarstats import metrics
-from solarstats.separation import calibrate, experiment, logistic, separate
+from solarstats.separation import calibrate, logistic, separate
 from solarstats.separation.sky import Sky
+from solarstats.studies.diffuse import steps
 from support import station
 
 YEAR = station(("ghi", "dni", "dhi"), days=365, step="1h", start="2021-01-01", lat=-33.9, lon=151.2)
@@ -39,16 +40,16 @@ def test_dni_stands_in_for_dhi():
 
 
 def test_on_real_hours_it_beats_the_published_models_on_unseen_months():
-    table = experiment.predict(ROSTOCK, ["erbs", "dirint", "brl"])
-    table["learned"] = experiment.cross_validate(ROSTOCK, folds=4)
-    assert experiment.score(table)["RMSE"].idxmin() == "learned"
+    table = steps.predict(ROSTOCK)
+    table["learned"] = steps.cross_validate(ROSTOCK, folds=4)
+    assert steps.score(table)["RMSE"].idxmin() == "learned"
 
 
 @pytest.mark.parametrize("model", ["learned", "brl"])
 def test_cross_validation_never_sees_the_month_that_it_predicts(model):
     june = ROSTOCK["time"].dt.month == 6
     honest, tampered = (
-        experiment.cross_validate(record, model, folds=2)
+        steps.cross_validate(record, model, folds=2)
         for record in (ROSTOCK, ROSTOCK.assign(dhi=ROSTOCK["dhi"].where(~june, 0.5 * ROSTOCK["dhi"])))
     )
     pd.testing.assert_series_equal(honest["2010-06"], tampered["2010-06"])
@@ -61,7 +62,7 @@ def test_too_little_data_falls_back_and_says_so(model):
     with pytest.warns(ss.DataWarning, match="too few to calibrate on, so blend is used"):
         fitted = calibrate(short, model)
     xr.testing.assert_equal(separate(YEAR, fitted), separate(YEAR))
-    assert experiment.cross_validate(short, model).isna().all()
+    assert steps.cross_validate(short, model).isna().all()
 
 
 def test_one_season_warns():

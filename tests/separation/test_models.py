@@ -6,7 +6,7 @@ import pvlib
 import pytest
 
 import solarstats as ss
-from solarstats.separation import correlations, logistic, physical, separate
+from solarstats.separation import MODELS, logistic, physical, piecewise, separate
 from solarstats.separation.sky import Sky
 from support import station, without
 
@@ -20,14 +20,14 @@ def a(*values):
 @pytest.mark.parametrize(
     ("model", "expected"),
     [
-        (correlations.erbs_thesis, [0.991, 0.6590, 0.165]),
-        (correlations.soares, [1, 0.5225, 0.17]),
-        (correlations.reindl, [0.9952, 0.6150, 0.147]),
-        (correlations.reindl_thesis, [0.9872, 0.6150, 0.147]),
-        (correlations.chandrasekaran_kumar, [1, 0.5575, 0.17]),
-        (correlations.karatasou, [0.9718, 0.5572, 0.20]),
-        (correlations.karatasou_thesis, [0.9718, 0.5572, 0.17]),
-        (correlations.de_miguel, [0.9869, 0.6339, 0.18]),
+        (piecewise.erbs_thesis, [0.991, 0.6590, 0.165]),
+        (piecewise.soares, [1, 0.5225, 0.17]),
+        (piecewise.reindl, [0.9952, 0.6150, 0.147]),
+        (MODELS["reindl_thesis"].function, [0.9872, 0.6150, 0.147]),
+        (piecewise.chandrasekaran_kumar, [1, 0.5575, 0.17]),
+        (piecewise.karatasou, [0.9718, 0.5572, 0.20]),
+        (MODELS["karatasou_thesis"].function, [0.9718, 0.5572, 0.17]),
+        (piecewise.de_miguel, [0.9869, 0.6339, 0.18]),
     ],
 )
 def test_curves_in_each_range(model, expected):
@@ -36,8 +36,8 @@ def test_curves_in_each_range(model, expected):
 
 def test_reindls_other_two_with_their_limits():
     kt, sine = a(0.05, 0.2, 0.31, 0.5, 0.78, 0.9), a(0.5, 0.5, 0.9, 0.5, 0.2, 0.5)
-    np.testing.assert_allclose(correlations.reindl_elevation(kt, sine), [1, 0.97535, 0.97, 0.614, 0.1, 0.3464])
-    result = correlations.reindl_weather(a(0.2, 0.5, 0.9), 0.5, 20, 50)
+    np.testing.assert_allclose(piecewise.reindl_elevation(kt, sine), [1, 0.97535, 0.97, 0.614, 0.1, 0.3464])
+    result = piecewise.reindl_weather(a(0.2, 0.5, 0.9), 0.5, 20, 50)
     np.testing.assert_allclose(result, [0.96166, 0.5861, 0.3619])
 
 
@@ -48,7 +48,7 @@ def test_skartveit_in_changing_skies():
 
 
 def test_brl_and_the_azores_wedge():
-    assert logistic.brl_lauret(0.5, 12, 30, 0.5, 0.5) == pytest.approx(0.6859, abs=6e-5)
+    assert MODELS["brl_lauret"].function(0.5, 12, 30, 0.5, 0.5) == pytest.approx(0.6859, abs=6e-5)
     # At a zenith of 60 degrees the wedge runs from 202.8 to 573.8 W/m2.
     result = logistic.azores(a(200, 205, 570, 577), 0.5, 12, 30, 0.5, 0.5)
     np.testing.assert_allclose(result, 0.6622 * a(1, 1.1, 1.1, 1), atol=1e-4)

@@ -1,3 +1,5 @@
+import pydoc
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -101,3 +103,13 @@ def test_a_network_is_split_site_by_site():
 def test_bad_input(record, model, message):
     with pytest.raises(ss.InputError, match=message):
         separate(record, model)
+
+
+def test_a_users_function_is_a_model_like_any_other():
+    record = station(step="1h")
+    xr.testing.assert_equal(separate(record, ss.separation.brl), separate(record, "brl"))
+    assert "Ridley" in pydoc.render_doc(ss.separation.MODELS["brl"])
+    with pytest.raises(ss.InputError, match="unknown predictor of lambda 'elevaton'; did you mean 'elevation'"):
+        separate(record, lambda elevaton: elevaton)
+    with pytest.raises(ss.InputError, match="one fraction for each value"):
+        separate(record, lambda kt: kt[:3])

@@ -10,8 +10,8 @@ import pytest
 
 import providers
 import solarstats as ss
-from solarstats import tilting
 from solarstats.projection import local
+from solarstats.solar import transposition
 from support import field, weather
 
 PLACE = (-33.9, 18.4)
@@ -110,7 +110,7 @@ def test_a_tilted_plane_agrees_with_pvlib(lat, azimuth):
     theirs = pvlib.irradiance.get_total_irradiance(
         35, azimuth, sun["zenith"], sun["azimuth"], **frame, dni_extra=extra, albedo=0.2, model="haydavies"
     )["poa_global"]
-    ours = tilting.tilted(ss.from_pandas(frame, lat=lat, lon=18.4, label="instant"), [0, 35])
+    ours = transposition.tilted(ss.from_pandas(frame, lat=lat, lon=18.4, label="instant"), [0, 35])
     np.testing.assert_allclose(ours[0], frame["ghi"], atol=1e-6)
     high = sun["zenith"].to_numpy() < 80
     np.testing.assert_allclose(ours[1][high], theirs[high], rtol=0.01)

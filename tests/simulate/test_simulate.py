@@ -4,11 +4,12 @@ import xarray as xr
 from scipy.stats import skew
 
 import solarstats as ss
-from solarstats import calendars, climatology
 from solarstats.bias import experiment
 from solarstats.datasets import ensembles
 from solarstats.simulate import grids
 from solarstats.simulate.weather import Weather, clear_sky, days, irradiance
+from solarstats.solar import climatology
+from solarstats.timeseries import calendars
 
 # Sites 0, 300 and 600 km along the equator.
 LINE = xr.Dataset(coords={"lat": ("site", [0.0] * 3), "lon": ("site", np.array([0, 300, 600]) / 111.2)})

@@ -14,7 +14,8 @@ import yaml
 from distributed import Client, LocalCluster
 
 import solarstats as ss
-from solarstats import projection, store, streaming
+from solarstats import projection, streaming
+from solarstats._runtime import store
 from solarstats.bias import experiment
 from solarstats.io import cf, grid
 from solarstats.projection import experiment as maps

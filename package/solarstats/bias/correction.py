@@ -7,13 +7,15 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from solarstats import __version__, calendars, machine, store
+from solarstats import __version__
+from solarstats._runtime import machine, store
 from solarstats.bias import extraterrestrial, kernels
 from solarstats.bias.inputs import check_magnitudes, mean, prepared, row_means, sound
 from solarstats.bias.methods import METHODS, pooling_radius, seasons_of, training_days
 from solarstats.bias.ranks import percentiles
 from solarstats.errors import DataWarning, InputError, blaming, warn
 from solarstats.spatial.grids import conformed, space_dims
+from solarstats.timeseries import calendars
 
 FORMAT = 1
 _POLAR = 66.0  # degrees; beyond it a season may have no sun, and so no map

@@ -3,8 +3,9 @@
 import numpy as np
 import xarray as xr
 
-from solarstats import calendars, climatology
 from solarstats.errors import warn
+from solarstats.solar import climatology
+from solarstats.timeseries import calendars
 
 _TWILIGHT = 2.0  # W/m2 that a day may have with the sun below the horizon
 

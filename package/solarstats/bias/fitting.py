@@ -5,14 +5,17 @@ import calendar
 import numpy as np
 import xarray as xr
 
-from solarstats import __version__, calendars, climatology, machine
+from solarstats import __version__
+from solarstats._runtime import machine
 from solarstats.bias import kernels, linear
 from solarstats.bias.correction import FORMAT, Correction
 from solarstats.bias.inputs import prepared, row_means, sound
 from solarstats.bias.methods import METHODS, SPLITS, WINDOWS, Method, pooling_radius, training_days
 from solarstats.bias.ranks import percentiles
 from solarstats.errors import InputError, check_choice, warn
+from solarstats.solar import climatology
 from solarstats.spatial.grids import conformed, places, space_coords, space_dims
+from solarstats.timeseries import calendars
 
 _LEAST_DAYS = 25  # in each month or window
 _LEAST_VALUES = 12  # of those days, that a cell must have

@@ -3,10 +3,10 @@
 import numpy as np
 import xarray as xr
 
-from solarstats import calendars, quantities
 from solarstats.errors import InputError
-from solarstats.quality import LOWEST_POSSIBLE
+from solarstats.quality.checks import LOWEST_POSSIBLE
 from solarstats.spatial.grids import as_field, space_dims
+from solarstats.timeseries import calendars, quantities
 
 _CHUNK_VALUES = 8_000_000
 

@@ -6,7 +6,7 @@ import numpy as np
 from numba import njit, uint64
 from scipy.ndimage import gaussian_filter1d
 
-from solarstats import machine
+from solarstats._runtime import machine
 from solarstats.bias import pooling
 
 LEVELS = np.arange(1, 100) / 100

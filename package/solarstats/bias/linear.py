@@ -3,9 +3,9 @@
 import numpy as np
 import xarray as xr
 
-from solarstats import calendars
 from solarstats.bias.inputs import sound
 from solarstats.errors import InputError
+from solarstats.timeseries import calendars
 
 
 def paired(observed: xr.DataArray, modelled: xr.DataArray) -> list[xr.DataArray]:

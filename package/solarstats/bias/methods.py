@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from solarstats import calendars
 from solarstats.bias import kernels
 from solarstats.errors import InputError, check_choice
+from solarstats.timeseries import calendars
 
 WINDOWS = 24  # maps through the year, between which a day is interpolated
 SPLITS = ("year", "month", "window")

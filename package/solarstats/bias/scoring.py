@@ -3,8 +3,9 @@
 import numpy as np
 import xarray as xr
 
-from solarstats import calendars, metrics
+from solarstats import metrics
 from solarstats.spatial.grids import areas, space_dims
+from solarstats.timeseries import calendars
 
 BOX = [0.01, 0.25, 0.5, 0.75, 0.99]
 _LEAST_YEARS = 4  # with fewer, months are the blocks that are resampled

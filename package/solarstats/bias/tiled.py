@@ -6,13 +6,13 @@ from typing import Any
 
 import xarray as xr
 
-from solarstats import calendars
 from solarstats.bias import experiment, scoring
 from solarstats.bias.correction import EmptyCells, NothingToFit
 from solarstats.bias.decomposition import fanova
 from solarstats.bias.fitting import fit
 from solarstats.bias.methods import METHODS
 from solarstats.errors import collected, warn
+from solarstats.timeseries import calendars
 
 Fields = Mapping[Any, xr.DataArray]
 

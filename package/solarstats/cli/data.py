@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from solarstats import bundle
+from solarstats._runtime import bundle
 from solarstats.cli.terminal import progress
 
 app = typer.Typer(help="List or download the data sets.", rich_markup_mode=None)

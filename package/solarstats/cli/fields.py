@@ -36,12 +36,14 @@ def correct(
     """Correct a model's daily GHI against a reference."""
     import numpy as np
 
-    from solarstats import atomic, bias, calendars, store, streaming
+    from solarstats import bias, streaming
+    from solarstats._runtime import atomic, store
     from solarstats.bias import tiled
     from solarstats.bias.methods import pooling_radius
     from solarstats.datasets import ensembles, registry
     from solarstats.io.write import provenance, write_field
     from solarstats.spatial.grids import conformed, places, space_dims
+    from solarstats.timeseries import calendars
 
     roles = {"observed": observed, "modelled": modelled, "apply-to": apply_to, "clearsky": clearsky}
     files = {role: registry.locate(paths) for role, paths in roles.items() if paths}
@@ -118,7 +120,8 @@ def regrid(
     scheduler: Scheduler = None,
 ) -> None:
     """Move a field onto another grid or a list of stations, with its uncertainty."""
-    from solarstats import atomic, regridding, store, streaming
+    from solarstats import regridding, streaming
+    from solarstats._runtime import atomic, store
     from solarstats.datasets import registry
     from solarstats.io import read_grid, read_places
     from solarstats.io.write import write_field

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from solarstats import inspection, screening, solar, timeshifts
+from solarstats import solar
 from solarstats.io.record import LABELS, RADIATION, Options, Record
 from solarstats.io.zones import wall_clock
-from solarstats.timeaxis import DAY, HOUR, describe, step_of
+from solarstats.quality import checks, screening, timeshifts
+from solarstats.timeseries.axis import DAY, HOUR, describe, step_of
 
 _MEANINGS = {"instant": "are instants", **{at: f"mark the {at} of each interval" for at in ("start", "middle", "end")}}
 _LONGEST = 3
@@ -41,7 +42,7 @@ def lines(station: xr.Dataset, records: Mapping[str, Record], options: Options) 
     if "ghi" not in station:
         return
 
-    (missing, lit), gaps = inspection.missing_daylight(station), inspection.gaps(station)
+    (missing, lit), gaps = checks.missing_daylight(station), checks.gaps(station)
     share = int(missing.sum()) / max(int(lit.sum()), 1)
     yield (
         "Gaps",
@@ -49,12 +50,12 @@ def lines(station: xr.Dataset, records: Mapping[str, Record], options: Options) 
         if len(gaps)
         else "none in daylight",
     )
-    for length, row in inspection.by_length(gaps).iterrows():
+    for length, row in checks.by_length(gaps).iterrows():
         yield "", f"{row['gaps']:,} {length}, with {row['values']:,} values"
     for gap in gaps.nlargest(_LONGEST, "length").itertuples():
         yield "", f"{describe(gap.length)} from {wall_clock(pd.DatetimeIndex([gap.start]), zone)[0]:{stamp}}"
 
-    yield "Flags", f"{int(inspection.impossible(station).sum()):,} GHI values are impossible"
+    yield "Flags", f"{int(checks.impossible(station).sum()):,} GHI values are impossible"
     if "fill_flag" in station:
         yield "", f"Filled by the source: {int((station['fill_flag'] > 0).sum()):,}"
     if step < DAY:

@@ -54,7 +54,7 @@ def inspect(
     **given: Any,
 ) -> None:
     """Show what was understood of a station's files, their gaps and their quality flags."""
-    from solarstats import atomic
+    from solarstats._runtime import atomic
     from solarstats.cli import inspecting
     from solarstats.io.assembly import assemble
     from solarstats.io.paths import expanded
@@ -95,10 +95,11 @@ def fill(
     **given: Any,
 ) -> None:
     """Fill the gaps in a station's GHI, and flag what was filled."""
-    from solarstats import gapfill, quality
+    from solarstats import gapfill
     from solarstats.io.record import Options
     from solarstats.io.station import read_files, read_reference
     from solarstats.io.write import write_csv
+    from solarstats.quality import checks
 
     files, reference = _inputs(out, files, reference)
     options = Options(**given)
@@ -109,7 +110,7 @@ def fill(
         if refill:
             if "fill_flag" not in station:
                 raise InputError(f"{files[0]}: has no Fill Flag column; leave --refill out")
-            station = quality.without_flagged(station)
+            station = checks.without_flagged(station)
         update("fill", 1, 3)
         with blaming(files[0]):
             result = gapfill.fill(station, method, max_gap, reference=guide, ends=ends, seed=seed)
@@ -133,11 +134,13 @@ def split(
     **given: Any,
 ) -> None:
     """Split a station's GHI into diffuse and direct."""
-    from solarstats import screening, separation
+    from solarstats import separation
     from solarstats.io.record import Options
     from solarstats.io.station import read_files, read_reference
     from solarstats.io.write import write_csv
-    from solarstats.timeaxis import step_of
+    from solarstats.quality import screening
+    from solarstats.solar.averaging import average
+    from solarstats.timeseries.axis import step_of
 
     files, calibrate_on = _inputs(out, files, calibrate_on)
     options = Options(**given)
@@ -151,7 +154,7 @@ def split(
             measured = read_reference(calibrate_on, options)
             update("split", 1, 3)
             with blaming(calibrate_on[0]):
-                measured = screening.average(screening.screen(measured)[0], step_of(station))
+                measured = average(screening.screen(measured)[0], step_of(station))
                 chosen = separation.calibrate(measured, "learned" if model == "auto" else model, seed=seed)
         update("split", 2, 3)
         with blaming(files[0]):
@@ -163,7 +166,7 @@ def split(
 
 def _inputs(out: Path, *groups: list[Path] | None) -> list[list[Path]]:
     """Each group's files, once it is sure that `out` can be written and is none of them."""
-    from solarstats import atomic
+    from solarstats._runtime import atomic
     from solarstats.io.paths import expanded
 
     files = [expanded(group) if group else [] for group in groups]

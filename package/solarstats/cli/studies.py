@@ -35,7 +35,7 @@ def book(
 
 
 def run(
-    study: Annotated[str, Argument(metavar="STUDY", help="The study, such as gap-filling.")],
+    study: Annotated[str, Argument(metavar="STUDY", help="The study, such as gap-filling, or a notebook's path.")],
     out: Annotated[Path, Option(metavar="DIR", help="Where the results go.")],
     parameter: Parameters = None,
     file: ParameterFile = None,
@@ -78,8 +78,8 @@ def site(
     **options: Any,
 ) -> None:
     """Report on one place: its resource and yield, diffuse and direct, and its projected change."""
-    from solarstats import calendars
     from solarstats.services.arguments import place, today
+    from solarstats.timeseries import calendars
 
     lat, lon = place(lat, lon)
     where, last = f"lat={lat},lon={lon}", (today() - timedelta(days=60)).year - 1
@@ -112,7 +112,7 @@ def _given(file: Path | None, pairs: list[str] | None) -> dict[str, Any]:
 
 
 def _perform(study: str, given: Mapping[str, Any], out: Path, file: Path | None = None) -> None:
-    from solarstats import atomic
+    from solarstats._runtime import atomic
     from solarstats.compendium import studies
     from solarstats.compendium.runs import Run
 
@@ -123,7 +123,7 @@ def _perform(study: str, given: Mapping[str, Any], out: Path, file: Path | None 
         update(study, 0, 1)  # finding the inputs may mean downloading them
         if not job.cached:
             job.perform(lambda done, total: update(study, done, total))
-    atomic.publish(job.folder, out, inputs=[*job.inputs, *filter(None, [file])])
+    atomic.publish(job.folder, out, inputs=[chosen.path, *job.inputs, *filter(None, [file])])
     for warning in job.warnings:
         tell(f"warning: {warning}")
     print(f"The report is at {out / 'report.html'}")

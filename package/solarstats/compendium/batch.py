@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from threading import Event
 
-from solarstats import machine
+from solarstats._runtime import machine
 from solarstats.compendium.runs import Run
 from solarstats.errors import BuildError, InputError
 

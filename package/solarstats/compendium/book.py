@@ -9,8 +9,8 @@ import tempfile
 from importlib import metadata
 from pathlib import Path
 
-from solarstats import atomic, bundle
-from solarstats.compendium import batch, pages
+from solarstats._runtime import atomic, bundle
+from solarstats.compendium import batch, pages, reference
 from solarstats.compendium.runs import files_digest, source_digest
 from solarstats.errors import BuildError, InputError
 
@@ -34,6 +34,7 @@ def build(out: Path, strict: bool, progress: batch.Progress, source: Path = bund
         )
         for page in planned:
             pages.write(page, staged)
+        reference.write(staged / "reference/api")
         stamp = f"{files_digest(staged.rglob('*'))} {source_digest()} {metadata.version('jupyter-book')}\n"
         if not _is_current(out, stamp):
             progress("Jupyter Book", 0, 1)

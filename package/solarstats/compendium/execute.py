@@ -29,7 +29,9 @@ def execute(
 
     `progress` is told the number of cells done, and their total.
     """
-    notebook = nbformat.read(source, as_version=4)
+    notebook = nbformat.v4.upgrade(nbformat.read(source, as_version=4))
+    # A notebook that is itself the result of a run still has that run's parameters, which papermill would keep.
+    notebook.cells = [cell for cell in notebook.cells if "injected-parameters" not in cell.metadata.get("tags", [])]
     numbers = {cell.id: number for number, cell in enumerate(notebook.cells, start=1)}
     notebook.cells = [cell for cell in notebook.cells if lesson or "lesson" not in cell.metadata.get("tags", [])]
     started: list[str] = []
@@ -60,6 +62,7 @@ def execute(
             None,
             parameters=dict(parameters),
             kernel_name="python3",
+            language="python",
             progress_bar=False,
             request_save_on_cell_execute=False,
             kernel_manager_class=Kernel,

@@ -12,7 +12,7 @@ import yaml
 from IPython.display import display
 from markdown_it import MarkdownIt
 
-from solarstats import bundle
+from solarstats._runtime import bundle
 from solarstats.compendium import pages
 from solarstats.compendium.results import Results
 from solarstats.datasets import registry

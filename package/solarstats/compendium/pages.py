@@ -1,14 +1,15 @@
 """The book's computed pages: which there are, and how a run becomes one."""
 
-import json
 import re
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
+import nbformat
 import yaml
 
 from solarstats.compendium import studies
+from solarstats.compendium.report import with_answer_first
 from solarstats.compendium.runs import Run
 from solarstats.datasets.registry import NotFetched
 
@@ -55,19 +56,21 @@ def write(page: Page, folder: Path) -> None:
 
     if page.run.lesson and (page.run.folder / "figures").is_dir():  # for the prose pages to show
         shutil.copytree(page.run.folder / "figures", folder / "figures" / page.path)
-    notebook = json.loads((page.run.folder / page.run.study.path.name).read_text(encoding="utf-8"))
-    notebook["metadata"].pop("papermill", None)
+    notebook = nbformat.read(page.run.folder / page.run.study.path.name, 4)
+    notebook.metadata.pop("papermill", None)
+    notebook.cells = with_answer_first(notebook.cells)
     if page.title:
-        notebook["cells"][0]["source"][0] = f"# {page.title}\n"
-    for cell in notebook["cells"]:
-        tags = cell["metadata"].setdefault("tags", [])
-        if cell["cell_type"] == "code" and not page.run.lesson and "remove-input" not in tags:
-            tags.append("remove-input")
-        if "hide-cell" in tags:
-            cell["metadata"].setdefault("mystnb", {})["code_prompt_show"] = "Show the solution"
-        if cell["cell_type"] == "markdown":
-            cell["source"] = re.sub(r"(?<=\d) %", "\N{NO-BREAK SPACE}%", "".join(cell["source"]))
+        notebook.cells[0].source = re.sub(r"^.*", f"# {page.title}", notebook.cells[0].source)
+    for cell in notebook.cells:
+        tags = cell.metadata.setdefault("tags", [])
+        if cell.cell_type == "markdown":
+            cell.source = re.sub(r"(?<=\d) %", "\N{NO-BREAK SPACE}%", cell.source)
+        elif not page.run.lesson and not {"remove-input", "remove-cell", "hide-input"} & set(tags):
+            tags.append("hide-input")  # a case has no prose to explain its code
+        if "hide-cell" in tags or {"parameters", "injected-parameters"} & set(tags):
+            what = "solution" if "hide-cell" in tags else "defaults" if "parameters" in tags else "case's parameters"
+            cell.metadata.setdefault("mystnb", {})["code_prompt_show"] = f"Show the {what}"
         for output in cell.get("outputs", []):
             if alt := output.get("metadata", {}).get("image/png", {}).get("alt"):
-                cell["metadata"].setdefault("mystnb", {})["image"] = {"alt": alt}
-    target.with_name(f"{target.name}.ipynb").write_text(json.dumps(notebook), encoding="utf-8")
+                cell.metadata.setdefault("mystnb", {})["image"] = {"alt": alt}
+    nbformat.write(notebook, target.with_name(f"{target.name}.ipynb"))

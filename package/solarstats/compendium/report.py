@@ -4,8 +4,9 @@ import html
 
 from markdown_it import MarkdownIt
 from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell
 
-from solarstats import bundle
+from solarstats._runtime import bundle
 
 _MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table")
 _PAGE = """<!doctype html>
@@ -33,14 +34,26 @@ blockquote {{ margin: 1rem 0; padding: 0.1rem 1rem; background: #f4f5f6; border-
 def render(notebook: NotebookNode) -> str:
     """Prose and results in order. The code stays in the notebook beside it."""
     parts = []
-    for cell in notebook.cells:
+    for cell in with_answer_first(notebook.cells):
         if cell.cell_type == "markdown":
             parts.append(_MARKDOWN.render(cell.source))
-        elif cell.cell_type == "code":
+        elif cell.cell_type == "code" and "remove-cell" not in cell.metadata.get("tags", []):
             parts += [_output(output) for output in cell.outputs]
     title = notebook.cells[0].source.partition("\n")[0].lstrip("# ")
     shared = (bundle.ROOT / "book/_static/results.css").read_text(encoding="utf-8")
     return _PAGE.format(title=html.escape(title), shared=shared, body="\n".join(parts))
+
+
+def with_answer_first(cells: list[NotebookNode]) -> list[NotebookNode]:
+    """The output of the cell tagged "answer" moves up, to before the first section. Its code stays, to run last."""
+    answers = [cell for cell in cells if "answer" in cell.metadata.get("tags", [])]
+    if not answers:
+        return cells
+    first = next((at for at, cell in enumerate(cells) if cell.cell_type == "markdown" and cell.source[:3] == "## "), 1)
+    moved = new_code_cell(id="answer", metadata={"tags": ["remove-input"]}, outputs=answers[0].outputs)
+    emptied = new_code_cell(answers[0].source, id=answers[0].id, metadata={"tags": ["remove-cell"]})
+    rest = [emptied if cell is answers[0] else cell for cell in cells]
+    return [*rest[:first], moved, *rest[first:]]
 
 
 def _output(output: NotebookNode) -> str:

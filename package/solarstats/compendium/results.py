@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from solarstats import bundle
+from solarstats._runtime import bundle
 from solarstats.compendium import batch, pages
 
 

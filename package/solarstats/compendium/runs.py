@@ -12,7 +12,8 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from solarstats import __version__, atomic, bundle
+from solarstats import __version__
+from solarstats._runtime import atomic, bundle
 from solarstats.compendium.studies import Study
 from solarstats.datasets.registry import checksum
 
@@ -40,7 +41,10 @@ class Run:
 
         A notebook's own files lie beside it, in a folder of its name.
         """
-        request = _digest([self.study.path.parts[-2:], self.parameters, self.lesson])
+        path = self.study.path
+        request = _digest(
+            [path.parts[-2:] if path.is_relative_to(bundle.ROOT) else path.parts, self.parameters, self.lesson]
+        )
         state = [
             files_digest([self.study.path, *self.study.path.parent.glob(f"{self.study.name}/*")]),
             source_digest(),

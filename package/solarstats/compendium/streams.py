@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from solarstats import atomic, datasets, projection, store, streaming
+from solarstats import datasets, projection, streaming
+from solarstats._runtime import atomic, store
 from solarstats.bias import experiment as bias_experiment
 from solarstats.bias import tiled as bias_tiled
 from solarstats.bias.methods import pooling_radius

@@ -9,7 +9,7 @@ from typing import Any
 
 import yaml
 
-from solarstats import bundle
+from solarstats._runtime import bundle
 from solarstats.datasets import registry
 from solarstats.errors import InputError, unknown
 
@@ -57,7 +57,9 @@ class Study:
 
 
 def named(name: str) -> Study:
-    """One of the studies in notebooks/."""
+    """One of the studies in notebooks/, or a notebook of the user's own by its path."""
+    if name.lower().endswith(".ipynb"):
+        return at(Path(name).expanduser().absolute())
     paths = {path.stem: path for path in sorted((bundle.ROOT / "notebooks").glob("*.ipynb"))}
     if name not in paths:
         raise unknown("study", name, paths)
@@ -66,14 +68,22 @@ def named(name: str) -> Study:
 
 def at(path: Path) -> Study:
     """The notebook at a path."""
-    notebook = json.loads(path.read_text(encoding="utf-8"))
-    cells = [cell for cell in notebook["cells"] if "parameters" in cell["metadata"].get("tags", [])]
-    defaults = {
-        ast.unparse(line.targets[0]): ast.literal_eval(line.value)
-        for cell in cells
-        for line in ast.parse("".join(cell["source"])).body
-        if isinstance(line, ast.Assign)
-    }
+    try:
+        notebook = json.loads(path.read_bytes())
+        cells = [cell for cell in notebook["cells"] if "parameters" in cell["metadata"].get("tags", [])]
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{path}: is not a Jupyter notebook; save it again from JupyterLab") from None
+    try:
+        defaults = {
+            ast.unparse(line.targets[0]): ast.literal_eval(line.value)
+            for cell in cells
+            for line in ast.parse("".join(cell["source"])).body
+            if isinstance(line, ast.Assign)
+        }
+    except (ValueError, SyntaxError):
+        raise InputError(f"{path}: its parameters are not all plain values; move any code to another cell") from None
     return Study(path, defaults, tuple(notebook["metadata"].get("solarstats", {}).get("data", ())))
 
 

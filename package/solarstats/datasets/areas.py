@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from solarstats import calendars, quantities, store
+from solarstats._runtime import store
 from solarstats.datasets import networks, registry
 from solarstats.datasets.ensembles import daily_field, onto
 from solarstats.datasets.loading import given_options
@@ -19,7 +19,9 @@ from solarstats.io.area import Area
 from solarstats.io.paths import title_of
 from solarstats.projection import total_cloud
 from solarstats.projection.pairing import as_network, named
+from solarstats.solar.diurnal import daily_means
 from solarstats.spatial.grids import places, space_coords, space_dims, without_lone_dims
+from solarstats.timeseries import calendars, quantities
 
 
 def load_area(
@@ -174,7 +176,7 @@ def _field_or_map(files: Any) -> xr.DataArray:
     field = without_lone_dims(read_grid(paths))
     with blaming(paths[0]), naming(paths[0]):
         quantities.check_ghi(field, str(field.name))
-        return field if field.sizes.get("time", 1) == 1 else calendars.daily_means(field)
+        return field if field.sizes.get("time", 1) == 1 else daily_means(field)
 
 
 def _run(files: Any, read: Callable[[Any], xr.DataArray] = daily_field) -> xr.DataArray:
@@ -203,7 +205,7 @@ def _cover(files: Any) -> xr.DataArray:
         field = field / 100 if unit in ("%", "percent") else field
         for dim in set(field.dims) - {"time", *space_dims(field)}:
             field = total_cloud(field, str(dim))
-        return calendars.daily_means(field).assign_coords(space_coords(field)).assign_attrs(units="1")
+        return daily_means(field).assign_coords(space_coords(field)).assign_attrs(units="1")
 
 
 def _during(run: xr.DataArray, years: Any, name: str) -> xr.DataArray:

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from urllib.parse import quote
 
-from solarstats import atomic, bundle
+from solarstats._runtime import atomic, bundle
 from solarstats.datasets import registry
 from solarstats.errors import InputError, unknown
 

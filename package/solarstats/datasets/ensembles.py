@@ -6,15 +6,18 @@ from typing import Any
 
 import xarray as xr
 
-from solarstats import calendars, quantities, screening, store
+from solarstats._runtime import store
 from solarstats.datasets import modelled, registry
 from solarstats.datasets.loading import given_options
 from solarstats.errors import InputError, blaming, naming
 from solarstats.io import read_grid, read_regions, read_station
 from solarstats.io.ensemble import Ensemble
 from solarstats.regridding import block_mean, regrid
+from solarstats.solar.averaging import average
+from solarstats.solar.diurnal import daily_means
 from solarstats.spatial.footprint import cell_size
 from solarstats.spatial.grids import conformed, space_dims, without_lone_dims
+from solarstats.timeseries import quantities
 
 
 def load_ensemble(
@@ -104,7 +107,7 @@ def daily_field(files: Any, variable: str | None = None, units: str | None = Non
     field = without_lone_dims(read_grid(paths, variable=variable, units=units))
     with blaming(paths[0]), naming(paths[0]):
         quantities.check_ghi(field, str(field.name), *([quantities.CLEAR_SKY] if clear else []))
-        return calendars.daily_means(field)
+        return daily_means(field)
 
 
 def on_one_grid(ensemble: Ensemble) -> Ensemble:
@@ -143,4 +146,4 @@ def _reference(files: Any, options: dict[str, Any]) -> xr.DataArray:
     paths = registry.locate(files)
     if store.is_dataset(paths[0]):
         return daily_field(files, units=options.get("units"))
-    return screening.average(read_station(paths, **options), "1D", completeness=1)["ghi"]
+    return average(read_station(paths, **options), "1D", completeness=1)["ghi"]

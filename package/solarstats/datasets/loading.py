@@ -45,7 +45,7 @@ def load_station(data: Any, **options: Any) -> xr.Dataset:
     ----------
     data
         A name such as "surfrad-2018/bondville", a file, a folder, a pattern, a list of files, or a request to a
-        service.
+        service. A station that is already open passes through.
     **options
         Those of `read_station`, for files. One that is None is passed over.
 
@@ -61,6 +61,10 @@ def load_station(data: Any, **options: Any) -> xr.Dataset:
     >>> station.attrs["kind"], station.attrs["step_seconds"], round(float(station.lat), 2)
     ('measured', 300.0, 39.74)
     """
+    if isinstance(data, xr.Dataset):
+        if given := given_options(options):
+            raise InputError(f"the station is already open; leave out {', '.join(given)}, which only a file needs")
+        return data.assign_attrs({"title": "the station", "kind": "measured", "credit": "your own data"} | data.attrs)
     paths = registry.locate(data)
     given = given_options(options)
     found = registry.lookup(data)

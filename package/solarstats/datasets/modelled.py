@@ -8,10 +8,12 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from solarstats import calendars, simulate, store
+from solarstats import simulate
+from solarstats._runtime import store
 from solarstats.datasets.networks import r_object
 from solarstats.io import read_grid, read_station
 from solarstats.io.ensemble import Ensemble
+from solarstats.timeseries import calendars
 
 _NORTH_SEA_RCMS = {"CCLM4-8-17": "CLMcom", "HIRHAM5": "DMI", "RACMO22E": "KNMI"}
 _NORTH_SEA_GCMS = {"CNRM-CM5": ("CERFACS-CNRM-CM5", "r1i1p1"), "EC-EARTH": ("EC-EARTH", "r12i1p1")}

@@ -15,7 +15,7 @@ from typing import Any
 
 import yaml
 
-from solarstats import bundle, store
+from solarstats._runtime import bundle, store
 from solarstats.errors import InputError, unknown
 from solarstats.io.paths import expanded
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from solarstats import bundle
+from solarstats._runtime import bundle
 from solarstats.errors import check_choice
 
 

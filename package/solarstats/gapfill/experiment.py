@@ -8,12 +8,13 @@ import pandas as pd
 import xarray as xr
 from scipy import stats
 
-from solarstats import metrics, quality, solar
+from solarstats import metrics, solar
 from solarstats.errors import InputError, blaming, check_choice
 from solarstats.gapfill import gaps
 from solarstats.gapfill.filling import MAX_ZENITH, check_station, fill
 from solarstats.gapfill.imputation import METHODS, REPORT_METHODS, impute
-from solarstats.timeaxis import DAY, HOUR, MINUTE, describe, run_lengths, step_of
+from solarstats.quality import checks
+from solarstats.timeseries.axis import DAY, HOUR, MINUTE, describe, run_lengths, step_of
 
 REPORT_COUNTS = gaps.REPORT_COUNTS
 TITLES = {name: method.title for name, method in METHODS.items()}
@@ -113,7 +114,7 @@ def _design(station: xr.Dataset, keep_night: bool | None, gap_lengths: str) -> D
     keep_night = kind == "satellite" if keep_night is None else keep_night
 
     sun = solar.geometry(station)
-    station = quality.without_flagged(station.assign(ghi=station["ghi"].copy(data=quality.plausible(station, sun))))
+    station = checks.without_flagged(station.assign(ghi=station["ghi"].copy(data=checks.plausible(station, sun))))
     day = sun["zenith"] <= MAX_ZENITH
     kt = solar.clearness_index(station, MAX_ZENITH)
     if np.unique(sun["solar_day"][kt.notnull()]).size < _LEAST_DAYS:

@@ -5,13 +5,14 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from solarstats import quality, solar
+from solarstats import solar
 from solarstats.errors import InputError, check_seed, unknown
 from solarstats.gapfill import learned, sources
 from solarstats.gapfill.context import Daylight
 from solarstats.gapfill.imputation import METHODS, impute
-from solarstats.sites import each_site
-from solarstats.timeaxis import DAY, Duration, check_axis, duration, run_lengths, step_of
+from solarstats.quality import checks
+from solarstats.timeseries.axis import DAY, Duration, check_axis, duration, run_lengths, step_of
+from solarstats.timeseries.sites import each_site
 
 ORIGINS = ("measured", "night", "closure", "reference", "estimated", "missing")
 _MEASURED, _NIGHT, _CLOSURE, _REFERENCE, _ESTIMATED, _MISSING = range(len(ORIGINS))
@@ -91,7 +92,7 @@ def _fill(
     sun = solar.geometry(station)
     extra = sun["ghi_extra"].values
     measured = station["ghi"].values.astype(float)
-    trusted = quality.plausible(station, sun)
+    trusted = checks.plausible(station, sun)
     wanted = _wanted(station, max_gap, ends)
     values = np.zeros((3, measured.size))
     origin = np.where(np.isnan(measured), np.where(wanted & (extra == 0), _NIGHT, _MISSING), _MEASURED)
@@ -123,7 +124,7 @@ def _fill(
     origin[rest] = _ESTIMATED
 
     filled = (origin != _MEASURED) & (origin != _MISSING)
-    estimate, low, high = np.where(filled, np.clip(values, 0, quality.highest_possible(sun)), np.nan)
+    estimate, low, high = np.where(filled, np.clip(values, 0, checks.highest_possible(sun)), np.nan)
     # Cloud edges can lift a measurement above the extraterrestrial irradiance, but never an expectation.
     estimate = np.where(origin == _CLOSURE, estimate, np.minimum(estimate, extra))
     watts = {"units": "W m-2"}

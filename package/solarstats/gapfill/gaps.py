@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from solarstats.timeaxis import runs
+from solarstats.timeseries.axis import runs
 
 HALF_HOUR = pd.Timedelta(minutes=30)
 # Gaps in the NSRDB at Bondville in 2017, by their length in half-hours (Denhard et al. 2021, section 3.2).

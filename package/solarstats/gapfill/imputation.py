@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from solarstats.errors import InputError, check_choice
 from solarstats.gapfill import arima, averages, dropped, interpolation, structural
-from solarstats.timeaxis import run_lengths
+from solarstats.timeseries.axis import run_lengths
 
 
 class Method(NamedTuple):

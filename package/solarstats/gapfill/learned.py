@@ -4,10 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from solarstats.folds import interleave
+from solarstats._runtime.learning import boosted_trees, coarse, interleave
 from solarstats.gapfill.context import GATES, Context, Daylight
-from solarstats.learning import boosted_trees, coarse
-from solarstats.timeaxis import run_lengths
+from solarstats.timeseries.axis import run_lengths
 
 Predictor = Callable[[np.ndarray], np.ndarray]
 

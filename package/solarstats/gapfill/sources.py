@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from solarstats import quality, solar
+from solarstats import solar
 from solarstats.errors import InputError, warn
-from solarstats.timeaxis import HOUR, describe, seconds, step_of
+from solarstats.quality import checks
+from solarstats.timeseries.axis import HOUR, describe, seconds, step_of
 
 _LEAST_OVERLAP = 30  # values that two series must share before one is judged by the other
 _WORST_CLOSURE = 0.2  # relative difference
@@ -22,7 +23,7 @@ def closure(station: xr.Dataset, sun: xr.Dataset, ghi: np.ndarray) -> np.ndarray
     # Over a long interval, the mean beam is not the mean DNI times the mean cosine.
     if "dni" not in station or "dhi" not in station or step_of(station) > HOUR:
         return result
-    dni, dhi = (quality.plausible(station, sun, name) for name in ("dni", "dhi"))
+    dni, dhi = (checks.plausible(station, sun, name) for name in ("dni", "dhi"))
     total = np.maximum(dhi + dni * sun["cos_zenith"].values, 0)
     both = ~np.isnan(total + ghi) & (sun["ghi_extra"].values > 0)
     bright = both & (ghi > _DARK)
@@ -60,7 +61,7 @@ def reference_kt(reference: xr.Dataset | xr.DataArray, station: xr.Dataset, kt: 
     )
     sun = solar.geometry(reference)
     theirs, ours = step_of(reference), step_of(station)
-    ghi = pd.Series(quality.plausible(reference, sun))
+    ghi = pd.Series(checks.plausible(reference, sun))
     extra = pd.Series(sun["ghi_extra"].values).where(ghi.notna())
     time = seconds(reference["time"].values)
     if theirs < ours:

@@ -5,9 +5,10 @@ from datetime import timedelta
 import numpy as np
 import xarray as xr
 
-from solarstats import calendars, diurnal, quantities, units
 from solarstats.errors import InputError, warn
+from solarstats.solar import diurnal
 from solarstats.spatial.grids import places, space_dims
+from solarstats.timeseries import calendars, quantities, units
 
 SINCE_MIDNIGHT = " since midnight"  # after a unit of energy
 _ERA5_SUMS = ("ssrd", "ssrdc", "fdir", "cdir", "ssr", "ssrc", "tisr", "tsr", "strd", "strdc", "str")

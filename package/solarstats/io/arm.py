@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from solarstats import store
+from solarstats._runtime import store
 from solarstats.errors import InputError, warn
 from solarstats.io.record import Options, Record
 from solarstats.io.text import without_codes

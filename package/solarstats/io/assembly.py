@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from solarstats import quality, solar
+from solarstats import solar
 from solarstats.errors import InputError, blaming, unknown, warn
 from solarstats.io import axis, weather, zones
 from solarstats.io.paths import title_of
 from solarstats.io.record import COMPONENTS, LABELS, RADIATION, WEATHER, Options, Record
-from solarstats.timeaxis import DAY, describe, with_step
-from solarstats.units import to_watts
+from solarstats.quality import checks
+from solarstats.timeseries.axis import DAY, describe, with_step
+from solarstats.timeseries.units import to_watts
 
 _RANGES = {"lat": (-90, 90), "lon": (-180, 360), "altitude": (-500, 9000)}
 
@@ -56,7 +57,7 @@ def assemble(records: Sequence[Record], names: Sequence[str], options: Options) 
         if parts := [record.frame[name].tz_convert(None) for record in beside if name in record.frame]:
             values = weather.onto(pd.concat(parts).groupby(level=0).first(), station["time"].values, step)
             station[name] = ("time", values, {"units": unit})
-    for doubt in quality.doubts(station, solar.geometry(station)):
+    for doubt in checks.doubts(station, solar.geometry(station)):
         warn(f"{title}: {doubt}")
     return station
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from solarstats.errors import InputError
-from solarstats.timeaxis import DAY, HOUR, MINUTE, commonest_step, describe
+from solarstats.timeseries.axis import DAY, HOUR, MINUTE, commonest_step, describe
 
 MAX_STEPS = 30_000_000  # 57 years of minutes
 _DRIFTING = 30 * MINUTE  # from this step on, a stamp may be a minute off

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from solarstats import calendars, quantities, store, units
+from solarstats._runtime import store
 from solarstats.errors import InputError, unknown, warn
 from solarstats.spatial.grids import in_order, space_coords, wrapped
+from solarstats.timeseries import calendars, quantities, units
 
 _CHUNK_BYTES = 32_000_000
 _AXES = {"lat": ("lat", "latitude", "xlat", "nav_lat"), "lon": ("lon", "longitude", "xlong", "nav_lon")}

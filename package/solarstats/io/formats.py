@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from solarstats import store
+from solarstats._runtime import store
 from solarstats.errors import InputError, blaming, naming, warn
 from solarstats.io import bsrn, cams, containers, dwd, midc, netcdf, nsrdb, plain, power, pvgis, srml, surfrad, typical
 from solarstats.io.record import NoRecord, Options, Record

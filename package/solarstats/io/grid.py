@@ -5,13 +5,14 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from solarstats import calendars, quantities, streaming
+from solarstats import streaming
 from solarstats.errors import InputError, blaming, naming, warn
 from solarstats.io import accumulation, cf, nsrdb_hdf
 from solarstats.io.paths import Paths, expanded, title_of
-from solarstats.quality import LOWEST_POSSIBLE
+from solarstats.quality.checks import LOWEST_POSSIBLE
 from solarstats.spatial.grids import conformed, space_dims
-from solarstats.units import KNOWN, canonical, is_energy
+from solarstats.timeseries import calendars, quantities
+from solarstats.timeseries.units import KNOWN, canonical, is_energy
 
 _IN_MEMORY_BYTES = 250_000_000
 _CODES = (-999, -999.9, -9999, -9999.9, -99999, -32767, -32768)  # for a missing value, in whatever unit

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from solarstats import units
 from solarstats.errors import InputError, unknown
 from solarstats.io.record import COMPONENTS, VARIABLES, WEATHER
 from solarstats.io.stamps import DATE_ORDERS
 from solarstats.io.text import key
+from solarstats.timeseries import units
 
 DATE_PARTS = ("year", "month", "day", "hour", "minute", "second")
 ROLES = (*VARIABLES, "time", "date", "day_of_year", *DATE_PARTS, "sheet")

@@ -6,13 +6,15 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from solarstats import calendars, quantities, store
+from solarstats._runtime import store
 from solarstats.errors import InputError, blaming, warn
 from solarstats.io import openmeteo
 from solarstats.io.grid import read_grid
 from solarstats.io.paths import Paths, expanded
+from solarstats.solar.diurnal import daily_means
 from solarstats.spatial.footprint import REACH, spacing
 from solarstats.spatial.grids import places, space_coords, space_dims, vectors
+from solarstats.timeseries import quantities
 
 _FARTHEST_KM = 300.0  # from a lone series, whose cell may be a global model's
 
@@ -55,7 +57,7 @@ def read_members(files: Paths | Mapping[str, Paths], lat: float, lon: float) -> 
             if field is not None:
                 quantities.check_ghi(field, str(field.name))
             found = _separate(name, field) if field is not None else _of_open_meteo(name, paths)
-            members |= {member: calendars.daily_means(_nearest(each, lat, lon)) for member, each in found.items()}
+            members |= {member: daily_means(_nearest(each, lat, lon)) for member, each in found.items()}
     if empty := [name for name, series in members.items() if series.isnull().all()]:
         warn(f"{', '.join(empty)} {'has' if len(empty) == 1 else 'have'} no radiation there, and will be left out")
     if len(empty) == len(members):

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from solarstats import store
+from solarstats._runtime import store
 from solarstats.errors import InputError
 from solarstats.io import arm, cf
 from solarstats.io.record import Options, Record

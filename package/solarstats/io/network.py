@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from solarstats import screening
 from solarstats.errors import InputError, blaming, warn
 from solarstats.io import formats, places, plain, text
 from solarstats.io.assembly import assemble
 from solarstats.io.paths import Paths, expanded, is_folder
 from solarstats.io.record import Options
 from solarstats.io.station import read_files
+from solarstats.solar.averaging import average
 
 _KEPT = ("ghi", "cloud_cover")
 
@@ -84,7 +84,7 @@ def read_network(
         place = {} if listed is None else {name: listed[name].sel(site=site).item() for name in listed.coords}
         known = {name: place[name] for name in ("lat", "lon", "altitude") if pd.notna(place.get(name))}
         station = read(replace(options, **known))
-        records[site] = days = screening.average(station, "1D", completeness=1)
+        records[site] = days = average(station, "1D", completeness=1)
         if "ghi" in station:
             begun = np.unique(station["time"].values[station["ghi"].values > 0].astype("datetime64[D]")).size
             if 0 < (whole := int(days["ghi"].count())) < 0.6 * begun - 2:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from solarstats import store
+from solarstats._runtime import store
 from solarstats.errors import InputError
 from solarstats.io.cf import named_in
 

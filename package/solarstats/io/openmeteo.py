@@ -11,8 +11,8 @@ import xarray as xr
 from solarstats.errors import InputError
 from solarstats.io import stamps, text
 from solarstats.io.parsing import parsing
-from solarstats.timeaxis import DAY
-from solarstats.units import to_watts
+from solarstats.timeseries.axis import DAY
+from solarstats.timeseries.units import to_watts
 
 VARIABLE = "shortwave_radiation_sum"
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from solarstats import store
+from solarstats._runtime import store
 from solarstats.errors import InputError, blaming
 from solarstats.io import cf, containers, nsrdb_hdf, text
 from solarstats.spatial.grids import space_coords, wrapped

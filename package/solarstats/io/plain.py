@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from solarstats import units
 from solarstats.errors import InputError, warn
 from solarstats.io import clock, headers, places, weather
 from solarstats.io.record import COMPONENTS, LABELS, RADIATION, VARIABLES, WEATHER, NoRecord, Options, Record
 from solarstats.io.text import Table, find_table, key, numbers
+from solarstats.timeseries import units
 
 _SUMMARY_ROW = (
     r"(grand )?(totals?|totale?s|sum(me|a)?|gesamt|"

@@ -8,7 +8,7 @@ import shapely
 import shapely.errors
 import xarray as xr
 
-from solarstats import store
+from solarstats._runtime import store
 from solarstats.errors import InputError, blaming
 from solarstats.io import cf
 from solarstats.io.text import read_bytes

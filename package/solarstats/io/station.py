@@ -15,7 +15,7 @@ from solarstats.io.paths import Paths, expanded
 from solarstats.io.record import COMPONENTS, VARIABLES, Options, Record
 from solarstats.io.stamps import DATE_ORDERS
 from solarstats.io.text import without_codes
-from solarstats.timeaxis import DAY
+from solarstats.timeseries.axis import DAY
 
 
 def read_station(

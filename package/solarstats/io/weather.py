@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from solarstats.errors import warn
-from solarstats.timeaxis import seconds
+from solarstats.timeseries.axis import seconds
 
 
 def converted(name: str, values: np.ndarray, unit: str | None) -> np.ndarray | None:

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from solarstats import __version__, atomic, store, streaming
+from solarstats import __version__, streaming
+from solarstats._runtime import atomic, store
 from solarstats.io.record import LABELS
 from solarstats.io.zones import wall_clock
-from solarstats.timeaxis import DAY, interval_of
+from solarstats.timeseries.axis import DAY, interval_of
 
 
 def write_csv(result: xr.Dataset, path: Path) -> None:

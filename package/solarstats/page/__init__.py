@@ -1,26 +1,13 @@
 """What a notebook puts on its page: text, tables and figures.
 
-When `solarstats run` or `solarstats book` executes a notebook, tables and figures are also saved as files.
-In JupyterLab or under plain papermill they are only shown.
+When `solarstats run` or `solarstats book` executes a notebook, tables and figures are also saved as files. In
+JupyterLab or under plain papermill they are only shown. In place of a result that was left out, they show the reason.
 """
 
-from solarstats.page.layouts import beside, ranking
-from solarstats.page.provenance import faults, inventory, origin, source, sources
-from solarstats.page.showing import figure, literal, notes, parameters, save, table, text
+# ruff: noqa: F401
+from solarstats.page.provenance import faults, inventory, origin, source
+from solarstats.page.showing import figure, notes, text
+from solarstats.page.tables import beside, parameters, ranking, save, table
+from solarstats.studies.formatting import literal
 
-__all__ = [
-    "beside",
-    "faults",
-    "figure",
-    "inventory",
-    "literal",
-    "notes",
-    "origin",
-    "parameters",
-    "ranking",
-    "save",
-    "source",
-    "sources",
-    "table",
-    "text",
-]
+__all__ = ["beside", "figure", "inventory", "notes", "parameters", "ranking", "save", "source", "table", "text"]

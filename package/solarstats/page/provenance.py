@@ -5,18 +5,24 @@ from collections.abc import Mapping
 import pandas as pd
 import xarray as xr
 
-from solarstats import calendars
 from solarstats.io.area import Area
 from solarstats.io.ensemble import Ensemble
 from solarstats.io.zones import wall_clock
-from solarstats.page.showing import literal, table, text
+from solarstats.page.showing import text
+from solarstats.page.tables import table
 from solarstats.spatial.grids import space_dims
-from solarstats.timeaxis import describe, step_of
+from solarstats.studies.formatting import literal
+from solarstats.timeseries import calendars
+from solarstats.timeseries.axis import describe, step_of
 
 
-def source(station: xr.Dataset) -> None:
-    """Show a record's kind, source, place and period."""
-    about = station.attrs
+def source(data: xr.Dataset | Ensemble | Area) -> None:
+    """Show the kind, source and period of a study's `data`, and a station's place."""
+    if isinstance(data, Ensemble | Area):
+        step = "monthly" if calendars.spacing(data.observed["time"]).min(initial=3e6) > 2e6 else "daily"
+        origin(data.about, f", with {step} values from {calendars.span(data.observed)}")
+        return
+    station, about = data, data.attrs
     lat, lon = float(station["lat"]), float(station["lon"])
     first, last = wall_clock(station.indexes["time"][[0, -1]], about.get("tz", "UTC"))
     period = about.get("period", f"{_date(first)} to {_date(last)}")
@@ -32,14 +38,8 @@ def origin(about: Mapping[str, str], period: str) -> None:
     )
 
 
-def sources(ensemble: Ensemble | Area) -> None:
-    """Show an ensemble's kind, source and period."""
-    step = "monthly" if calendars.spacing(ensemble.observed["time"]).min(initial=3e6) > 2e6 else "daily"
-    origin(ensemble.about, f", with {step} values from {calendars.span(ensemble.observed)}")
-
-
 def inventory(ensemble: Ensemble | Area) -> pd.DataFrame:
-    """Each field's period, calendar and number of cells."""
+    """Tabulate the period, calendar and number of cells of each field of an `ensemble` or an area."""
     if isinstance(ensemble, Area):
         fields = {"Stations": ensemble.observed} | (
             {}

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from solarstats.gapfill.experiment import TITLES
 from solarstats.plots.records import local_time
 from solarstats.plots.style import AMBER, BLUE, DARK, GREEN, GREY, RED, WATTS, legend, panels, styled
-from solarstats.timeaxis import runs
+from solarstats.timeseries.axis import runs
 
 _LONGEST_BAR = 10  # half-hours; longer gaps share the last bar
 

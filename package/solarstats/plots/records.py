@@ -8,9 +8,10 @@ from matplotlib.dates import date2num
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from solarstats import inspection, solar, timeshifts
+from solarstats import solar
 from solarstats.plots.style import AMBER, BLUE, GREY, WATTS, legend, panels, styled
-from solarstats.timeaxis import DAY, step_of
+from solarstats.quality import checks, timeshifts
+from solarstats.timeseries.axis import DAY, step_of
 
 _GAP = "#e4002b"
 
@@ -54,7 +55,7 @@ def calendar(
 @styled
 def overview(station: xr.Dataset) -> Figure:
     """GHI by date and hour, with its gaps; a daily record as a series."""
-    missing, _ = inspection.missing_daylight(station)
+    missing, _ = checks.missing_daylight(station)
     if step_of(station) < DAY:
         return calendar(station["ghi"], missing, f"GHI ({WATTS})", None)
     figure, (ax,) = panels()

@@ -1,6 +1,8 @@
 """One look for every figure, without touching matplotlib's global settings."""
 
-from typing import Any
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
 
 import matplotlib as mpl
 import numpy as np
@@ -12,21 +14,32 @@ GREY, DARK = "#9a9a9a", "#333333"
 COLOURS = (BLUE, AMBER, GREEN, RED, PURPLE, "#56b4e9", "#ca9161", GREY)
 MONTHS = list("JFMAMJJASOND")
 WATTS = "W/m²"
+P = ParamSpec("P")
+R = TypeVar("R")
 
-styled = mpl.rc_context(
-    {
-        **sns.axes_style("ticks"),
-        "font.family": "DejaVu Sans",
-        "font.size": 10,
-        "axes.titlesize": 10,
-        "axes.titlelocation": "left",
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "legend.frameon": False,
-        "text.parse_math": False,
-        "date.converter": "concise",
-    }
-)
+_STYLE = {
+    **sns.axes_style("ticks"),
+    "font.family": "DejaVu Sans",
+    "font.size": 10,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.frameon": False,
+    "text.parse_math": False,
+    "date.converter": "concise",
+}
+
+
+def styled(function: Callable[P, R]) -> Callable[P, R]:
+    """Make a function draw in the book's style."""
+
+    @wraps(function)
+    def draw(*args: P.args, **kwargs: P.kwargs) -> R:
+        with mpl.rc_context(_STYLE):
+            return function(*args, **kwargs)
+
+    return draw
 
 
 def panels(rows: int = 1, columns: int = 1, height: float = 3.2, **options: bool | str) -> tuple[Figure, np.ndarray]:

@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from solarstats import bias, calendars
+from solarstats import bias
 from solarstats.errors import InputError, blaming, once, warn
 from solarstats.projection.means import period_means
 from solarstats.projection.signal import change
-from solarstats.timeaxis import DAY, step_of
+from solarstats.timeseries import calendars
+from solarstats.timeseries.axis import DAY, step_of
 
 _LEAST_DAYS = 30
 _DAYS_FOR_A_LINE = 300

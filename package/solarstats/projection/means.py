@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from solarstats import calendars, quantities
 from solarstats.errors import InputError
+from solarstats.solar.diurnal import daily_means
 from solarstats.spatial.grids import Labelled, as_field
+from solarstats.timeseries import calendars, quantities
 
 MONTHS = tuple(calendar.month_abbr[1:])
 SEASONS = {"DJF": (12, 1, 2), "MAM": (3, 4, 5), "JJA": (6, 7, 8), "SON": (9, 10, 11)}
@@ -60,7 +61,7 @@ def monthly(field: xr.DataArray) -> xr.DataArray:
         raise InputError("the field has no time dimension with dates; read it with read_grid")
     steps = np.abs(calendars.spacing(field["time"]))
     if steps.size and 0 < steps.min() < 86_400 and not (np.append(steps, 86_400) % steps.min()).any():
-        field = calendars.daily_means(_with_usual_values(field))
+        field = daily_means(_with_usual_values(field))
     years, index = np.unique(field["time"].dt.year.values, return_inverse=True)
     group = 12 * index + field["time"].dt.month.values - 1
     means = calendars.group_means(field, group, 12 * years.size, _LEAST_DAYS if np.bincount(group).max() > 1 else 1)

@@ -8,8 +8,8 @@ import pandas as pd
 import xarray as xr
 from scipy import stats
 
-from solarstats import tilting
 from solarstats.projection.means import by_period, monthly, period_means, pv_yield
+from solarstats.solar import transposition
 
 RECORD, CHANGE = "The record's length", "The change"
 
@@ -32,7 +32,7 @@ class Outlook:
 
 def gain(hours: xr.Dataset, tilt: float) -> xr.DataArray:
     """By `month`, the irradiation of a plane that faces the equator over that of the horizontal."""
-    plane = tilting.tilted(hours, [tilt]).isel(tilt=0, drop=True)
+    plane = transposition.tilted(hours, [tilt]).isel(tilt=0, drop=True)
     tilted, flat = (part.where(plane.notnull()).groupby("time.month").sum() for part in (plane, hours["ghi"]))
     return (tilted / flat.where(flat > 0)).fillna(1).reset_coords(drop=True)
 

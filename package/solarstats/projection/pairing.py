@@ -4,10 +4,10 @@ import numpy as np
 import xarray as xr
 from scipy.spatial import KDTree
 
-from solarstats import calendars
 from solarstats.errors import InputError
 from solarstats.spatial.footprint import REACH, spacing
 from solarstats.spatial.grids import Labelled, as_field, places, space_coords, space_dims, vectors
+from solarstats.timeseries import calendars
 
 _MASKED_REACH = 2.0  # cells; a coastal station's own cell may be masked as sea
 

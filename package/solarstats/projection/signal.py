@@ -4,10 +4,10 @@ import numpy as np
 import xarray as xr
 from scipy import stats
 
-from solarstats import units
 from solarstats.errors import InputError
 from solarstats.projection.means import by_period, monthly, period_means
 from solarstats.spatial.grids import Labelled, as_field, conformed, space_dims
+from solarstats.timeseries import units
 
 
 def change(baseline: Labelled, future: Labelled, *, level: float = 0.9, fdr: bool = False) -> xr.Dataset:

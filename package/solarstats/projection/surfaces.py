@@ -8,7 +8,7 @@ import xarray as xr
 from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist
 
-from solarstats import bias, quantities
+from solarstats import bias
 from solarstats.bias import extraterrestrial, kernels
 from solarstats.bias.inputs import prepared, sound
 from solarstats.errors import InputError, check_choice, unknown, warn
@@ -18,6 +18,7 @@ from solarstats.spatial import Covariance, Spherical, points, variograms
 from solarstats.spatial.grids import Labelled, as_field, conformed, places, space_coords, vectors
 from solarstats.spatial.islands import Coasts, island_of
 from solarstats.spatial.kriging import System
+from solarstats.timeseries import quantities
 
 _LEAST_STATIONS = 6
 _PAIRS_IN_A_BIN = 4

@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from solarstats import calendars, metrics
+from solarstats import metrics
 from solarstats.errors import InputError, blaming, check_count, collected, warn
 from solarstats.regridding.interpolation import regrid
 from solarstats.regridding.regression import METHODS, regress
 from solarstats.spatial.footprint import cell_size
 from solarstats.spatial.grids import places, space_coords, space_dims, vectors
+from solarstats.timeseries import calendars
 
 _SIMULATIONS = 100
 _DRAWS_IN_A_FOLD = 500

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from solarstats import quantities, streaming, units
+from solarstats import streaming
 from solarstats.errors import InputError, check_choice, check_count, check_seed, warn
 from solarstats.regridding.kriged import SILLS, Options, kriged
 from solarstats.regridding.rows import Memory, applied, remembered
@@ -15,6 +15,7 @@ from solarstats.spatial import points
 from solarstats.spatial.footprint import Footprint, footprint
 from solarstats.spatial.grids import Labelled, as_field, flattened, in_order
 from solarstats.spatial.likelihood import ESTIMATORS
+from solarstats.timeseries import quantities, units
 
 METHODS = {
     "kriging": "Kriging",

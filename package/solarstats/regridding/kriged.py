@@ -8,7 +8,8 @@ import numpy as np
 import xarray as xr
 from scipy.special import digamma, polygamma
 
-from solarstats import calendars, machine, streaming
+from solarstats import streaming
+from solarstats._runtime import machine
 from solarstats.errors import InputError
 from solarstats.regridding.rows import Memory, applied, in_rows, remembered
 from solarstats.regridding.transform import LogLinear
@@ -18,6 +19,7 @@ from solarstats.spatial.footprint import Footprint
 from solarstats.spatial.grids import Labelled, space_dims
 from solarstats.spatial.kriging import System, check_dense
 from solarstats.spatial.likelihood import fit_covariance, roughness
+from solarstats.timeseries import calendars
 
 SILLS = ("daily", "pooled")
 _MOST_FOR_ONE_SYSTEM = 1000

@@ -1,7 +1,53 @@
-"""Splitting GHI into diffuse and direct: the models of Magarreiro's chapter 7, newer ones, and a local calibration."""
+"""Splitting GHI into diffuse and direct: published models, and a calibration to the site.
+
+`separate` runs any model on a station. Each model is also a plain function of arrays, which returns the diffuse
+fraction :math:`k_d` = DHI / GHI. Its main predictor is the clearness index :math:`k_t`, which is GHI over the
+extraterrestrial irradiance on the horizontal. The coefficients come from Magarreiro (2016) and from public
+implementations, and were not checked against the papers cited.
+
+`MODELS` maps each name to a model's `title`, what it `uses` and the steps that it is `meant_for`. `THESIS_MODELS` names
+the eleven rows of Magarreiro's Table 7.2.
+"""
 
 from solarstats.separation.calibration import Calibration, calibrate
+from solarstats.separation.logistic import azores, brl, engerer2, yang4
 from solarstats.separation.models import MODELS, THESIS_MODELS
+from solarstats.separation.physical import dirint, disc, kasten, kasten_climatology, skartveit
+from solarstats.separation.piecewise import (
+    chandrasekaran_kumar,
+    de_miguel,
+    erbs,
+    karatasou,
+    orgill_hollands,
+    reindl,
+    reindl_elevation,
+    reindl_weather,
+    soares,
+)
 from solarstats.separation.splitting import separate
 
-__all__ = ["MODELS", "THESIS_MODELS", "Calibration", "calibrate", "separate"]
+__all__ = [
+    "MODELS",
+    "THESIS_MODELS",
+    "Calibration",
+    "azores",
+    "brl",
+    "calibrate",
+    "chandrasekaran_kumar",
+    "de_miguel",
+    "dirint",
+    "disc",
+    "engerer2",
+    "erbs",
+    "karatasou",
+    "kasten",
+    "kasten_climatology",
+    "orgill_hollands",
+    "reindl",
+    "reindl_elevation",
+    "reindl_weather",
+    "separate",
+    "skartveit",
+    "soares",
+    "yang4",
+]

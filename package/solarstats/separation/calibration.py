@@ -9,9 +9,9 @@ import xarray as xr
 from scipy.optimize import least_squares
 
 from solarstats.errors import InputError, check_choice, check_seed, warn
-from solarstats.screening import screen
+from solarstats.quality.screening import screen
 from solarstats.separation import logistic
-from solarstats.separation.models import MODELS, choose
+from solarstats.separation.models import MODELS, default_model
 from solarstats.separation.sky import MAX_ZENITH, Sky
 
 CALIBRATED = {"learned": "learned", "brl": "brl_refitted"}  # what is asked for, and the name of the result
@@ -128,7 +128,7 @@ def fit(sky: Sky, allowed: np.ndarray, model: str, seed: int) -> Calibration:
     days, hours = np.unique(sky.day[usable]).size, count * sky.step_minutes / 60
 
     if days < _LEAST_DAYS or hours < _LEAST_HOURS:
-        name = choose(sky.step_minutes)
+        name = default_model(sky.step_minutes)
         note = (
             f"{hours:.0f} daylight hours on {days} days are too few to calibrate on, so {name} is used as published; "
             f"give at least {_LEAST_HOURS} hours on {_LEAST_DAYS} days"

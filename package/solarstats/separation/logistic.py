@@ -28,22 +28,37 @@ def brl(
     persistence: np.ndarray,
     coefficients: Sequence[float] = RIDLEY,
 ) -> np.ndarray:
-    """The Boland-Ridley-Lauret model (Ridley et al. 2010).
+    r"""Return the hourly diffuse fraction of the Boland-Ridley-Lauret (BRL) model.
 
-    kd = 1 / (1 + exp(b0 + b1 kt + b2 solar_time + b3 elevation + b4 daily_kt + b5 persistence))
+    Parameters
+    ----------
+    kt, daily_kt
+        The clearness index :math:`k_t` of the hour, and :math:`K_t` of its solar day.
+    solar_time, elevation
+        Apparent solar time :math:`t` in hours, and the sun's elevation :math:`h` in degrees.
+    persistence
+        :math:`\psi`, the mean clearness index of the hours before and after.
+    coefficients
+        :math:`b_0` to :math:`b_5`. The defaults are those of Ridley et al.; "brl_lauret" takes those of Lauret et al.
 
-    >>> round(float(brl(0.5, 12, 30, 0.5, 0.5)), 4)
+    Notes
+    -----
+    .. math:: k_d = \frac{1}{1 + \exp(b_0 + b_1 k_t + b_2 t + b_3 h + b_4 K_t + b_5 \psi)}
+
+    References
+    ----------
+    Ridley, Boland and Lauret (2010), Renewable Energy 35, 478-483.
+
+    Lauret, Boland and Ridley (2013), Renewable Energy 58, 124-127.
+
+    Examples
+    --------
+    >>> import solarstats as ss
+    >>> round(float(ss.separation.brl(0.5, 12, 30, 0.5, 0.5)), 4)
     0.6622
     """
     b0, b1, b2, b3, b4, b5 = coefficients
     return expit(-(b0 + b1 * kt + b2 * solar_time + b3 * elevation + b4 * daily_kt + b5 * persistence))
-
-
-def brl_lauret(
-    kt: np.ndarray, solar_time: np.ndarray, elevation: np.ndarray, daily_kt: np.ndarray, persistence: np.ndarray
-) -> np.ndarray:
-    """BRL with Lauret's Bayesian coefficients."""
-    return brl(kt, solar_time, elevation, daily_kt, persistence, LAURET)
 
 
 def azores(
@@ -54,7 +69,20 @@ def azores(
     daily_kt: np.ndarray,
     persistence: np.ndarray,
 ) -> np.ndarray:
-    """Magarreiro's equation 13: BRL times 1.10 where 1.615 - 0.0028 G <= Z <= 1.615 - 0.0009895 G, Z in radians."""
+    r"""Return the diffuse fraction of BRL with Magarreiro's correction, which was fitted on Graciosa.
+
+    `ghi` is in W/m2. `kt`, `solar_time`, `elevation`, `daily_kt` and `persistence` are as for `brl`.
+
+    Notes
+    -----
+    BRL's fraction is multiplied by 1.10 where the zenith angle :math:`Z`, in radians, lies in a wedge:
+
+    .. math:: 1.615 - 0.0028 \, \mathrm{GHI} \le Z \le 1.615 - 0.0009895 \, \mathrm{GHI}
+
+    References
+    ----------
+    Magarreiro (2016), doctoral thesis, University of Lisbon, equation 13.
+    """
     zenith = np.radians(90 - elevation)
     wedge = (zenith <= 1.615 - 9.895e-4 * ghi) & (zenith >= 1.615 - 2.8e-3 * ghi)
     return brl(kt, solar_time, elevation, daily_kt, persistence) * np.where(wedge, 1.10, 1.0)
@@ -63,10 +91,28 @@ def azores(
 def engerer2(
     kt: np.ndarray, solar_time: np.ndarray, zenith: np.ndarray, kt_ashrae: np.ndarray, step_minutes: float
 ) -> np.ndarray:
-    """Engerer (2015), with the coefficients for the nearest step. `kt_ashrae` is kt under a clear sky.
+    r"""Return the diffuse fraction of Engerer2, which allows for cloud enhancement at steps of minutes.
 
-    kd = C + (1 - C) / (1 + exp(b0 + b1 kt + b2 solar_time + b3 zenith + b4 (kt_ashrae - kt)))
-         + b5 max(0, 1 - kt_ashrae / kt)
+    Parameters
+    ----------
+    kt, kt_ashrae
+        The clearness index :math:`k_t`, and :math:`k_c`, that of the clear sky. For the latter, `separate` takes the
+        model of Threlkeld and Jordan, raised by as much as Ineichen's gains with the station's altitude.
+    solar_time, zenith
+        Apparent solar time :math:`t` in hours, and the zenith angle :math:`Z` in degrees.
+    step_minutes
+        The coefficients are those of Bright and Engerer for the nearest of 1, 5, 10, 15, 30 and 60 minutes.
+
+    Notes
+    -----
+    .. math:: k_d = C + \frac{1 - C}{1 + \exp(b_0 + b_1 k_t + b_2 t + b_3 Z + b_4 (k_c - k_t))}
+        + b_5 \max(0, 1 - k_c / k_t)
+
+    References
+    ----------
+    Engerer (2015), Solar Energy 116, 215-237.
+
+    Bright and Engerer (2019), Journal of Renewable and Sustainable Energy 11, 033701.
     """
     nearest = min(ENGERER2, key=lambda minutes: abs(np.log(minutes / step_minutes)))
     return _engerer(kt, solar_time, zenith, kt_ashrae, ENGERER2[nearest], 0.0)
@@ -75,7 +121,21 @@ def engerer2(
 def yang4(
     kt: np.ndarray, solar_time: np.ndarray, zenith: np.ndarray, kt_clear: np.ndarray, hourly_engerer2: np.ndarray
 ) -> np.ndarray:
-    """Yang's fourth model: Engerer2's form, with Engerer2's estimate for the clock hour as one more predictor."""
+    r"""Return the diffuse fraction of Yang4, for steps of a minute.
+
+    `kt`, `solar_time` and `zenith` are as for `engerer2`. `kt_clear` is :math:`k_c`, for which `separate` takes the
+    brighter of the site's clear sky and Engerer2's. `hourly_engerer2` is Engerer2's fraction :math:`k_h` for the means
+    of the clock hour.
+
+    Notes
+    -----
+    .. math:: k_d = C + \frac{1 - C}{1 + \exp(b_0 + b_1 k_t + b_2 t + b_3 Z + b_4 (k_c - k_t) + b_6 k_h)}
+        + b_5 \max(0, 1 - k_c / k_t)
+
+    References
+    ----------
+    Yang (2021), Journal of Renewable and Sustainable Energy 13, 056101.
+    """
     return _engerer(kt, solar_time, zenith, kt_clear, _YANG4, _YANG4_HOURLY * hourly_engerer2)
 
 

@@ -3,22 +3,28 @@
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import xarray as xr
 
-from solarstats.separation import correlations, from_pvlib, logistic, physical
-from solarstats.separation.sky import WEATHER, Sky
+from solarstats.errors import InputError, check_choice
+from solarstats.separation import logistic, physical, piecewise
+from solarstats.separation.sky import PREDICTORS, WEATHER, Sky
 
 
 @dataclass(frozen=True)
 class Model:
-    """`function`'s required parameters are predictors of Sky. `steps` is what it was made for, in minutes."""
+    """A row of `MODELS`. The required arguments of `function` are predictors; `steps` are its minutes of validity."""
 
     title: str
     function: Callable[..., np.ndarray]
     uses: str
     steps: tuple[float, float] = (60, 60)
+
+    def __post_init__(self) -> None:
+        """Let `help` on a row show its function's equation and references."""
+        object.__setattr__(self, "__doc__", getattr(self.function, "func", self.function).__doc__)
 
     @property
     def predictors(self) -> list[str]:
@@ -37,7 +43,10 @@ class Model:
 
     def fraction(self, sky: Sky) -> np.ndarray:
         """The diffuse fraction, from 0 to 1, before any guard at low sun."""
-        return np.clip(self.function(*(sky[name] for name in self.predictors)), 0, 1)
+        fraction = np.asarray(self.function(**{name: sky[name] for name in self.predictors}), dtype=float)
+        if fraction.shape not in ((), sky.kt.shape):
+            raise InputError(f"{self.title} returned the shape {fraction.shape}; return one fraction for each value")
+        return np.clip(np.broadcast_to(fraction, sky.kt.shape), 0, 1)
 
 
 def blend(sky: Sky) -> np.ndarray:
@@ -50,39 +59,53 @@ def blend(sky: Sky) -> np.ndarray:
     return np.average([MODELS[name].fraction(sky) for name in names], axis=0, weights=weights)
 
 
-def choose(step_minutes: float) -> str:
+def default_model(step_minutes: float) -> str:
     """The model that `auto` means at a step."""
     return "yang4" if step_minutes <= 2 else "blend" if step_minutes <= 90 else "erbs"
 
 
 _BRL = "kt, solar time, elevation, the day's kt, neighbours"
 MODELS = {
-    "erbs": Model("Erbs", from_pvlib.erbs, "kt"),
-    "soares": Model("Soares", correlations.soares, "kt"),
-    "reindl": Model("Reindl", correlations.reindl, "kt"),
-    "chandrasekaran_kumar": Model("Chandrasekaran-Kumar", correlations.chandrasekaran_kumar, "kt"),
-    "karatasou": Model("Karatasou", correlations.karatasou, "kt"),
-    "de_miguel": Model("De Miguel", correlations.de_miguel, "kt"),
-    "disc": Model("DISC (Maxwell)", from_pvlib.disc, "kt, air mass"),
+    "erbs": Model("Erbs", piecewise.erbs, "kt"),
+    "soares": Model("Soares", piecewise.soares, "kt"),
+    "reindl": Model("Reindl", piecewise.reindl, "kt"),
+    "chandrasekaran_kumar": Model("Chandrasekaran-Kumar", piecewise.chandrasekaran_kumar, "kt"),
+    "karatasou": Model("Karatasou", piecewise.karatasou, "kt"),
+    "de_miguel": Model("De Miguel", piecewise.de_miguel, "kt"),
+    "disc": Model("DISC (Maxwell)", physical.disc, "kt, air mass"),
     "skartveit": Model("Skartveit", physical.skartveit, "kt, elevation, neighbours"),
     "brl": Model("BRL", logistic.brl, _BRL),
     "kasten": Model("Kasten", physical.kasten, "kt, air mass, cloud_cover"),
     "azores": Model("Azores correction", logistic.azores, _BRL),
-    "reindl_elevation": Model("Reindl with elevation", correlations.reindl_elevation, "kt, elevation"),
+    "reindl_elevation": Model("Reindl with elevation", piecewise.reindl_elevation, "kt, elevation"),
     "reindl_weather": Model(
-        "Reindl with weather", correlations.reindl_weather, "kt, elevation, temp_air, relative_humidity"
+        "Reindl with weather", piecewise.reindl_weather, "kt, elevation, temp_air, relative_humidity"
     ),
-    "orgill_hollands": Model("Orgill-Hollands", from_pvlib.orgill_hollands, "kt"),
-    "dirint": Model("DIRINT", from_pvlib.dirint, "kt, air mass, neighbours"),
+    "orgill_hollands": Model("Orgill-Hollands", piecewise.orgill_hollands, "kt"),
+    "dirint": Model("DIRINT", physical.dirint, "kt, air mass, neighbours"),
     "engerer2": Model("Engerer2", logistic.engerer2, "kt, solar time, elevation, clear sky", (1, 60)),
     "yang4": Model("Yang4", logistic.yang4, "kt, solar time, elevation, clear sky, the hour's mean", (1, 1)),
     "blend": Model("Blend", blend, "kt, elevation, solar time, neighbours", (5, 60)),
-    "brl_lauret": Model("BRL, Lauret's coefficients", logistic.brl_lauret, _BRL),
+    "brl_lauret": Model("BRL, Lauret's coefficients", partial(logistic.brl, coefficients=logistic.LAURET), _BRL),
     "kasten_climatology": Model(
         "Kasten, climatological turbidity", physical.kasten_climatology, "kt, air mass, cloud_cover"
     ),
-    "erbs_thesis": Model("Erbs, as in Table 7.1", correlations.erbs_thesis, "kt"),
-    "reindl_thesis": Model("Reindl, as in Table 7.1", correlations.reindl_thesis, "kt"),
-    "karatasou_thesis": Model("Karatasou, as in Table 7.1", correlations.karatasou_thesis, "kt"),
+    "erbs_thesis": Model("Erbs, as in Table 7.1", piecewise.erbs_thesis, "kt"),
+    "reindl_thesis": Model("Reindl, as in Table 7.1", partial(piecewise.reindl, overcast=1.012), "kt"),
+    "karatasou_thesis": Model("Karatasou, as in Table 7.1", partial(piecewise.karatasou, clear=0.17), "kt"),
 }
-THESIS_MODELS = tuple(MODELS)[:11]  # the rows of Table 7.2
+# The rows of Table 7.2 of Magarreiro (2016), which begins with the models of kt alone.
+KT_MODELS = ("erbs", "soares", "reindl", "chandrasekaran_kumar", "karatasou", "de_miguel")
+THESIS_MODELS = (*KT_MODELS, "disc", "skartveit", "brl", "kasten", "azores")
+
+
+def as_model(model: str | Callable[..., np.ndarray]) -> tuple[str, Model]:
+    """The name and the entry of a published model, or of a user's function."""
+    if not callable(model):
+        check_choice("model", model, MODELS)
+        return model, MODELS[model]
+    name = getattr(model, "__name__", "own").strip("<>")
+    own = Model(name, model, "", steps=(0, 360))
+    for predictor in own.predictors:
+        check_choice(f"predictor of {name}", predictor, PREDICTORS)
+    return name, own

@@ -1,15 +1,35 @@
-"""Diffuse fractions that reason about the beam. Elevations are in degrees."""
+"""Diffuse fractions that follow from the beam's transmittance."""
 
 import numpy as np
+import pandas as pd
+from pvlib import irradiance
+
+from solarstats.separation.piecewise import fraction_of
 
 _TURBIDITY = (1.0, 10.0)  # from a clean, dry atmosphere to a very hazy one
 
 
 def skartveit(kt: np.ndarray, elevation: np.ndarray, variability: np.ndarray) -> np.ndarray:
-    """Skartveit, Olseth and Tuft (1998), for ground without snow. `variability` is their index sigma.
+    r"""Return the hourly diffuse fraction of Skartveit, Olseth and Tuft, for ground without snow.
 
-    >>> skartveit(np.array([0.2, 0.4, 0.6, 0.73, 0.85]), np.full(5, 30), np.zeros(5)).round(4)
-    array([1.    , 0.8717, 0.3713, 0.1483, 0.1452])
+    `kt` is the clearness index, and `elevation` the sun's in degrees. `variability` is their index :math:`\sigma`: the
+    root mean square of the change in :math:`k_t / k_1` from the hours before and after.
+
+    Notes
+    -----
+    A cloudless sky at the elevation :math:`h` has :math:`k_1 = 0.83 - 0.56 e^{-0.06 h}` and
+    :math:`d_1 = 0.07 + 0.046 (90 - h) / (h + 3)`. A steady sky has :math:`k_d = 1` up to :math:`k_t = 0.22`, and then
+
+    .. math:: k_d = 1 - (1 - d_1) (0.11 \sqrt{K} + 0.15 K + 0.74 K^2), \quad
+        K = \tfrac12 - \tfrac12 \cos \frac{\pi (k_t - 0.22)}{k_1 - 0.22}
+
+    up to :math:`0.95 k_1`. Beyond that the beam grows to a transmittance of :math:`0.81^{\sin(h)^{-0.6}}`, and any
+    further irradiance is diffuse. A term in :math:`\sigma` then lowers :math:`k_d` under dull skies and raises it under
+    bright ones.
+
+    References
+    ----------
+    Skartveit, Olseth and Tuft (1998), Solar Energy 63, 173-183.
     """
     h = np.maximum(elevation, 0.5)
     k = np.maximum(kt, 1e-9)
@@ -33,7 +53,7 @@ def skartveit(kt: np.ndarray, elevation: np.ndarray, variability: np.ndarray) ->
 
 
 def cloudless_kt(elevation: np.ndarray) -> np.ndarray:
-    """Skartveit's k1. His clear-sky index rho is kt over this."""
+    """The k1 of Skartveit et al., whose clear-sky index rho is kt over this."""
     return 0.83 - 0.56 * np.exp(-0.06 * elevation)
 
 
@@ -44,9 +64,19 @@ def typical_variability(rho: np.ndarray) -> np.ndarray:
 
 
 def kasten(kt: np.ndarray, airmass: np.ndarray, cloud_cover: np.ndarray) -> np.ndarray:
-    """Kasten (1983) as Magarreiro applies it (equations 11 and 12), with the cloud cover C as a fraction.
+    r"""Return the diffuse fraction of Kasten's cloud model, with the turbidity taken from the measured GHI.
 
-    The Linke turbidity T is solved from kt = 0.84 exp(-0.027 T m) (1 - 0.72 C^3.2), and kept within 1 to 10.
+    `kt` is the clearness index, `airmass` the absolute air mass :math:`m`, and `cloud_cover` the fraction :math:`C`.
+
+    Notes
+    -----
+    The Linke turbidity :math:`T` is solved from this equation, kept within 1 to 10, and given to `kasten_climatology`.
+
+    .. math:: k_t = 0.84 \, e^{-0.027 T m} \, (1 - 0.72 \, C^{3.2})
+
+    References
+    ----------
+    Kasten (1983), as applied in equations 11 and 12 of Magarreiro (2016).
     """
     cloudless = np.maximum(kt, 1e-9) / (1 - 0.72 * cloud_cover**3.2)
     turbidity = np.clip(-np.log(cloudless / 0.84) / (0.027 * airmass), *_TURBIDITY)
@@ -56,5 +86,71 @@ def kasten(kt: np.ndarray, airmass: np.ndarray, cloud_cover: np.ndarray) -> np.n
 def kasten_climatology(
     kt: np.ndarray, airmass: np.ndarray, cloud_cover: np.ndarray, turbidity: np.ndarray
 ) -> np.ndarray:
-    """Kasten's beam for a given turbidity: kd = 1 - exp(-T m / (9.4 + 0.9 m)) (1 - C) / kt."""
+    r"""Return the diffuse fraction of Kasten's cloud model for a given Linke `turbidity` :math:`T`.
+
+    `kt`, `airmass` and `cloud_cover` are as for `kasten`.
+
+    Notes
+    -----
+    .. math:: k_d = 1 - \frac{1 - C}{k_t} \exp \frac{-T m}{9.4 + 0.9 m}
+
+    References
+    ----------
+    Kasten (1983), as given by Magarreiro (2016).
+    """
     return 1 - np.exp(-turbidity * airmass / (9.4 + 0.9 * airmass)) * (1 - cloud_cover) / np.maximum(kt, 1e-9)
+
+
+def disc(
+    ghi: np.ndarray, zenith: np.ndarray, day_of_year: np.ndarray, pressure: float, min_cos_zenith: float
+) -> np.ndarray:
+    r"""Return the hourly diffuse fraction of Maxwell's Direct Insolation Simulation Code (DISC).
+
+    pvlib computes it. `pressure` is in Pa, and `ghi`, `zenith`, `day_of_year` and `min_cos_zenith` are as for `erbs`.
+
+    Notes
+    -----
+    The beam's transmittance is a clear sky's, :math:`K_{nc}`, less a loss. :math:`K_{nc}` is a polynomial in the air
+    mass :math:`m`, and :math:`a`, :math:`b` and :math:`c` are polynomials in :math:`k_t`.
+
+    .. math:: \mathrm{DNI} / E_0 = K_{nc}(m) - a - b \, e^{c m}
+
+    References
+    ----------
+    Maxwell (1987), report SERI/TR-215-3087, Solar Energy Research Institute.
+    """
+    dni = irradiance.disc(ghi, zenith, day_of_year, pressure, min_cos_zenith=min_cos_zenith, max_zenith=90)["dni"]
+    return fraction_of(ghi - dni * np.cos(np.radians(zenith)), ghi)
+
+
+def dirint(
+    ghi: np.ndarray,
+    trusted: np.ndarray,
+    zenith: np.ndarray,
+    time: pd.DatetimeIndex,
+    pressure: float,
+    min_cos_zenith: float,
+) -> np.ndarray:
+    r"""Return the hourly diffuse fraction of DIRINT, which is DISC corrected by how steady the sky is.
+
+    pvlib computes it. `time` is in UTC, and `trusted` marks the values that may serve as neighbours. `ghi`, `zenith`,
+    `pressure` and `min_cos_zenith` are as for `disc`.
+
+    Notes
+    -----
+    The factor :math:`X` is looked up by the zenith angle :math:`Z`, a clearness index :math:`k_t'` that is adjusted for
+    air mass, and its mean absolute change from the neighbours. A value with no neighbour does without that change.
+
+    .. math:: \mathrm{DNI} = \mathrm{DNI}_\mathrm{DISC} \, X(k_t', Z, \Delta k_t')
+
+    References
+    ----------
+    Perez et al. (1992), ASHRAE Transactions 98, 354-369.
+    """
+
+    measured, angles = pd.Series(ghi, time), pd.Series(zenith, time)
+    guards = {"min_cos_zenith": min_cos_zenith, "max_zenith": 90}
+    dni = irradiance.dirint(measured.where(trusted), angles, time, pressure, use_delta_kt_prime=True, **guards)
+    if (dni.isna() & (ghi > 0) & (zenith < 90)).any():
+        dni = dni.fillna(irradiance.dirint(measured, angles, time, pressure, use_delta_kt_prime=False, **guards))
+    return fraction_of(ghi - dni.to_numpy() * np.cos(np.radians(zenith)), ghi)

@@ -7,10 +7,11 @@ import numpy as np
 import pvlib
 import xarray as xr
 
-from solarstats import quality, solar
+from solarstats import solar
 from solarstats.errors import InputError
+from solarstats.quality import checks
 from solarstats.separation import logistic, physical
-from solarstats.timeaxis import HOUR, MINUTE, check_axis, describe, seconds, step_of
+from solarstats.timeseries.axis import HOUR, MINUTE, check_axis, describe, seconds, step_of
 
 MAX_ZENITH = 87.0  # these two are pvlib's guards
 MIN_COS_ZENITH = 0.065
@@ -20,10 +21,16 @@ WEATHER = {
     "temp_air": (-90.0, 60.0, "degrees Celsius"),
     "relative_humidity": (0.0, 110.0, "percent"),
 }
+# The names that a model's arguments may have. The docstring of `separate` defines them.
+PREDICTORS = (
+    *("ghi", "ghi_clear", "ghi_extra", "kt", "kt_clear", "kt_ashrae", "daily_kt", "persistence", "variability"),
+    *("zenith", "cos_zenith", "elevation", "airmass", "solar_time", "day_of_year", "time", "step_minutes"),
+    *("altitude", "pressure", "turbidity", "hourly_engerer2", "trusted", "min_cos_zenith", *WEATHER),
+)
 
 
 class Sky:
-    """A model's parameters are named after the attributes here. Angles are in degrees."""
+    """A station's predictors, as arrays along its time. Angles are in degrees."""
 
     def __init__(self, station: xr.Dataset, min_cos_zenith: float = MIN_COS_ZENITH) -> None:
         check_axis(station)
@@ -46,7 +53,7 @@ class Sky:
         self.ghi = np.maximum(station["ghi"].values.astype(float), 0)
         self.kt = self.clearness(self.ghi)
         # An impossible value is split like any other, but says nothing about its neighbours.
-        self.trusted = ~np.isnan(quality.plausible(station, self.sun))
+        self.trusted = ~np.isnan(checks.plausible(station, self.sun))
 
     def clearness(self, ghi: np.ndarray) -> np.ndarray:
         """GHI over the extraterrestrial irradiance, with a floor under cos(zenith); NaN at night."""
@@ -61,7 +68,7 @@ class Sky:
         dni = np.minimum(dni, 0.95 * self.dni_extra * self.beam_cosine**0.2 + 10) + 0.0
         return ghi - dni * self.beam_cosine, dni
 
-    def beside(self, values: np.ndarray, lag: int) -> np.ndarray:
+    def neighbour(self, values: np.ndarray, lag: int) -> np.ndarray:
         """The trusted value `lag` steps earlier."""
         return shifted(np.where(self.trusted, values, np.nan), lag)
 
@@ -79,7 +86,7 @@ class Sky:
     @cached_property
     def persistence(self) -> np.ndarray:
         """The mean kt of the intervals before and after, or of the one that there is; else kt itself."""
-        return _mean_of_present(self.beside(self.kt, 1), self.beside(self.kt, -1), self.kt)
+        return _mean_of_present(self.neighbour(self.kt, 1), self.neighbour(self.kt, -1), self.kt)
 
     @cached_property
     def rho(self) -> np.ndarray:
@@ -89,7 +96,7 @@ class Sky:
     @cached_property
     def variability(self) -> np.ndarray:
         """Skartveit's sigma: the root mean square of rho's change from the intervals before and after."""
-        changes = ((self.rho - self.beside(self.rho, lag)) ** 2 for lag in (1, -1))
+        changes = ((self.rho - self.neighbour(self.rho, lag)) ** 2 for lag in (1, -1))
         return np.sqrt(_mean_of_present(next(changes), next(changes), physical.typical_variability(self.rho) ** 2))
 
     @cached_property

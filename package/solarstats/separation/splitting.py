@@ -1,19 +1,21 @@
 """From a diffuse fraction to components that add up."""
 
+from collections.abc import Callable
+
 import numpy as np
 import xarray as xr
 
 from solarstats.errors import InputError, unknown, warn
 from solarstats.separation.calibration import Calibration
-from solarstats.separation.models import MODELS, choose
+from solarstats.separation.models import MODELS, Model, as_model, default_model
 from solarstats.separation.sky import MAX_ZENITH, MIN_COS_ZENITH, Sky
-from solarstats.sites import each_site
-from solarstats.timeaxis import check_axis, with_absent_rows
+from solarstats.timeseries.axis import check_axis, with_absent_rows
+from solarstats.timeseries.sites import each_site
 
 
 def separate(
     station: xr.Dataset,
-    model: str | Calibration = "auto",
+    model: str | Calibration | Callable[..., np.ndarray] = "auto",
     *,
     max_zenith: float = MAX_ZENITH,
     min_cos_zenith: float = MIN_COS_ZENITH,
@@ -28,7 +30,9 @@ def separate(
     station
         A station with sub-daily `ghi`, or a network. Its own DHI and DNI are not used.
     model
-        A name from `MODELS`, what `calibrate` returns, or "auto" for a model that suits the step.
+        A name from `MODELS`, what `calibrate` returns, your own function (see Notes), or "auto". That takes "yang4"
+        at steps of up to 2 minutes, "blend" up to 90 minutes, and then "erbs". The blend is the mean of "dirint",
+        "skartveit" and "brl", with "yang4" in place of "brl" up to 15 minutes.
     max_zenith
         Beyond this many degrees, DNI is 0 and DHI is GHI. Short of it, DNI is held to QCRad's limit for
         extremely rare values, 0.95 E0 cos(zenith)^0.2 + 10.
@@ -41,6 +45,18 @@ def separate(
         `diffuse_fraction`, `dhi` and `dni`; NaN where GHI, or another input of the model, is missing.
         The attributes `model` and `meant_for` name the model and the steps that it was made for.
 
+    Notes
+    -----
+    Your own function takes arrays along time and returns the diffuse fraction, which is then kept within 0 to 1. The
+    names of its arguments choose its predictors:
+
+    - `ghi`, and the clear sky's `ghi_clear` and the extraterrestrial `ghi_extra`, in W/m2;
+    - the clearness index `kt`, which is NaN at night, the clear sky's `kt_clear`, and the day's `daily_kt`;
+    - `persistence` as in `brl`, and `variability` as in `skartveit`;
+    - `zenith` and `elevation` in degrees, `cos_zenith`, `airmass`, `solar_time` in hours, and `day_of_year`;
+    - `step_minutes`, `altitude` in metres, `pressure` in Pa, and the climatological Linke `turbidity`;
+    - `cloud_cover`, `temp_air` and `relative_humidity`, if the station has them.
+
     Examples
     --------
     Erbs's fraction is 1 - 0.09 kt under an overcast sky, and 0.165 under a clear one.
@@ -52,10 +68,12 @@ def separate(
     >>> station["ghi"] = [0.1, 0.85] * ss.solar.geometry(station).ghi_extra
     >>> ss.separation.separate(station, "erbs").diffuse_fraction.values.round(3)
     array([0.991, 0.165])
+    >>> ss.separation.separate(station, lambda kt: 1 - kt).diffuse_fraction.values.round(3)
+    array([0.9 , 0.15])
     """
     if not (0 < max_zenith <= 90 and 0 < min_cos_zenith < 1):
         raise InputError("the low-sun guards are out of range; keep max_zenith within 90 and min_cos_zenith below 1")
-    if not isinstance(model, Calibration) and model not in ("auto", *MODELS):
+    if not isinstance(model, Calibration) and not callable(model) and model not in ("auto", *MODELS):
         if model == "learned":
             raise InputError("the learned model needs measured DHI; pass what calibrate returns (--calibrate-on)")
         raise unknown("model", model, ["auto", *MODELS])
@@ -67,8 +85,8 @@ def separate(
         if isinstance(model, Calibration):
             fraction, name, meant_for = model.fraction(sky), model.model, f"{model.step_minutes:g} min"
         else:
-            name = choose(sky.step_minutes) if model == "auto" else model
-            fraction, meant_for = _published(sky, name), MODELS[name].meant_for
+            name, entry = as_model(default_model(sky.step_minutes) if model == "auto" else model)
+            fraction, meant_for = _checked_fraction(sky, name, entry), entry.meant_for
         dhi, dni = (component[rows] for component in sky.components(fraction, max_zenith))
         ghi = station["ghi"].values
         if lost := np.count_nonzero(np.isnan(dhi) & ~np.isnan(ghi)):
@@ -88,8 +106,7 @@ def separate(
     return each_site(station, separate_one)
 
 
-def _published(sky: Sky, name: str) -> np.ndarray:
-    model = MODELS[name]
+def _checked_fraction(sky: Sky, name: str, model: Model) -> np.ndarray:
     if lacking := model.lacks(sky.station):
         raise InputError(f"{name} needs {' and '.join(lacking)}, which the record lacks; add it, or choose brl")
     if sky.step_minutes > 1.5 * model.steps[1]:

@@ -15,7 +15,8 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote, quote_plus
 
-from solarstats import __version__, atomic, bundle
+from solarstats import __version__
+from solarstats._runtime import atomic, bundle
 from solarstats.errors import InputError
 
 TRIES = 4

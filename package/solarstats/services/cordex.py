@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from solarstats import atomic, store
+from solarstats._runtime import atomic, store
 from solarstats.errors import InputError, check_choice
 from solarstats.services.arguments import Years, span
 from solarstats.services.client import Absent, Service, digest, fetch

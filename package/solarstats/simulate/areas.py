@@ -6,15 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 import xarray as xr
 
-from solarstats import bundle, calendars, climatology
+from solarstats._runtime import bundle
 from solarstats.errors import InputError, check_seed
 from solarstats.io import read_places
 from solarstats.io.area import Area
 from solarstats.projection import at_sites
 from solarstats.simulate import grids
 from solarstats.simulate.weather import Clearness, Weather, clear_sky, days, irradiance, patch, summer
+from solarstats.solar import climatology
 from solarstats.spatial.grids import places, space_coords
 from solarstats.spatial.islands import coasts, island_of
+from solarstats.timeseries import calendars
 
 Years = tuple[int, int]
 

@@ -5,14 +5,14 @@ import xarray as xr
 from scipy.signal import lfilter
 from scipy.spatial.distance import cdist
 
-from solarstats import calendars
-from solarstats.climatology import clear_sky
 from solarstats.errors import InputError, check_seed
 from solarstats.io.ensemble import Ensemble
 from solarstats.simulate import grids
 from solarstats.simulate.weather import days, irradiance
+from solarstats.solar.climatology import clear_sky
 from solarstats.spatial.grids import places, space_coords, vectors
 from solarstats.spatial.outlines import on_land
+from solarstats.timeseries import calendars
 
 _BOX = (-122.6, -119.0, 34.4, 37.6)
 _CENTRE = (35.9, -121.0)

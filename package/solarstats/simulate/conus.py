@@ -6,13 +6,13 @@ import numpy as np
 import shapely
 import xarray as xr
 
-from solarstats import calendars
 from solarstats.errors import InputError, check_seed
 from solarstats.io.ensemble import Ensemble
 from solarstats.simulate import grids
 from solarstats.simulate.weather import Clearness, Weather, clear_sky, days, irradiance, patch, summer
 from solarstats.spatial.grids import places, space_coords
 from solarstats.spatial.outlines import on_land
+from solarstats.timeseries import calendars
 
 _BOX = (-125.0, -66.5, 24.5, 49.5)
 # The land borders, roughly, as longitude and latitude; the sea does the rest.

@@ -10,8 +10,9 @@ import xarray as xr
 from scipy.signal import lfilter
 from scipy.special import beta, log_ndtr
 
-from solarstats import calendars, climatology
+from solarstats.solar import climatology
 from solarstats.spatial.grids import places, space_coords, vectors
+from solarstats.timeseries import calendars
 
 Clearness = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]  # of lat, lon and the position in the year
 

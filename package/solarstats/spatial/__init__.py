@@ -1,25 +1,6 @@
 """Places on the sphere: grids, covariances, kriging, thin-plate splines and regions."""
 
-from solarstats.spatial.covariances import Covariance, Exponential, Spherical
-from solarstats.spatial.islands import coasts, island_of
-from solarstats.spatial.kriging import Kriging, krige
-from solarstats.spatial.likelihood import Fit, fit_covariance
-from solarstats.spatial.regions import assign_regions
-from solarstats.spatial.thinplate import thin_plate
-from solarstats.spatial.variograms import fit_variogram, variogram
+import lazy_loader
 
-__all__ = [
-    "Covariance",
-    "Exponential",
-    "Fit",
-    "Kriging",
-    "Spherical",
-    "assign_regions",
-    "coasts",
-    "fit_covariance",
-    "fit_variogram",
-    "island_of",
-    "krige",
-    "thin_plate",
-    "variogram",
-]
+# The public names are listed in __init__.pyi, and load on first use.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -11,7 +11,7 @@ from scipy import linalg, sparse
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from solarstats import machine
+from solarstats._runtime import machine
 from solarstats.errors import InputError, check_count, check_seed
 from solarstats.spatial import points
 from solarstats.spatial.covariances import SAME_KM, Covariance

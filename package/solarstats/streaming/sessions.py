@@ -1,13 +1,14 @@
-"""Where streamed work runs, and where it keeps its scratch files."""
+"""Where streamed work runs, and the scratch files through which a field changes its chunks."""
 
 import logging
+import math
 import shutil
 import signal
 import sys
 import tempfile
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
@@ -15,7 +16,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from solarstats import __version__, atomic, machine
+import xarray as xr
+
+from solarstats import __version__
+from solarstats._runtime import atomic, machine, store
 from solarstats.errors import BuildError, InputError, check_count
 
 CONNECT_SECONDS = 15.0
@@ -132,3 +136,46 @@ def _check_workers(client: Any, address: str, scratch: Path) -> None:
             raise InputError(f"{address}: a worker lacks solarstats {__version__}; install it on all of them")
         if not sees:
             raise InputError(f"{address}: a worker cannot see {scratch.parent}; write to a folder that all share")
+
+
+Sizes = Mapping[Hashable, int]
+
+
+def on_disk(field: xr.DataArray, wanted: Sizes, work: Session) -> xr.DataArray:
+    """The field in a scratch store from which pieces of the `wanted` sizes are quick to read; not a dask array."""
+    import zarr
+
+    own = {dim: max(field.chunksizes[dim]) if field.chunks else size for dim, size in field.sizes.items()}
+    pieces = {dim: min(size, wanted.get(dim, size)) for dim, size in own.items()}
+    path = work.new_store()
+    # Not compressed: radiation hardly shrinks, and it is read once.
+    target = zarr.create_array(
+        path / "values",
+        shape=field.shape,
+        chunks=tuple(pieces.values()),
+        dtype=field.dtype,
+        compressors=None,
+        fill_value=math.nan,
+        zarr_format=2,
+        attributes={"_ARRAY_DIMENSIONS": list(map(str, field.dims))},
+    )
+    zarr.open_group(path, mode="a", zarr_format=2)
+    if field.chunks:
+        # Each task writes whole pieces, so one that is run twice does no harm.
+        blocks = {dim: math.ceil(own[dim] / pieces[dim]) * pieces[dim] for dim in field.dims}
+        field.variable.chunk(blocks).data.store(target, lock=False)
+    else:
+        target[...] = field.values
+    work.check()
+    values = store.open_dataset(path, cache=False, decode_cf=False)["values"].variable
+    return xr.DataArray(values, field.coords, name=field.name).drop_attrs(deep=False).assign_attrs(field.attrs)
+
+
+def rechunked(field: xr.DataArray, wanted: Sizes) -> xr.DataArray:
+    """A dask array in new chunks. In a session, one whose chunks run the other way goes through the disk."""
+    work, sizes = current(), {dim: field.sizes[dim] if size == -1 else size for dim, size in wanted.items()}
+    # What must be in memory together: the old chunks that one new one touches.
+    touched = math.prod(max(max(field.chunksizes[dim]), size) for dim, size in sizes.items())
+    if work is not None and touched > 4 * max(math.prod(sizes.values()), math.prod(field.data.chunksize)):
+        field = on_disk(field, sizes, work)
+    return field.chunk(sizes)

@@ -12,11 +12,10 @@ import numpy as np
 import xarray as xr
 from threadpoolctl import threadpool_limits
 
-from solarstats import atomic, store
+from solarstats._runtime import atomic, store
 from solarstats.errors import DataWarning, InputError, collected, once, warn
 from solarstats.spatial.grids import space_coords, space_dims
-from solarstats.streaming.sessions import Session
-from solarstats.streaming.staging import on_disk
+from solarstats.streaming.sessions import Session, on_disk
 
 TILE_VALUES = 24_000_000  # of all the fields together
 

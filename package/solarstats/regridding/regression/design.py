@@ -10,9 +10,9 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy.special import stdtr
 
-from solarstats import calendars
 from solarstats.errors import InputError
 from solarstats.spatial.points import as_floats
+from solarstats.timeseries import calendars
 
 _COLLINEAR = 1e-6  # the least singular value of the standardised columns, over the greatest
 

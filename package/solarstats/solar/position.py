@@ -1,7 +1,7 @@
-"""Sun geometry and clear sky, averaged over each interval of a station."""
+"""Where the sun stands, averaged over each interval of a station."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -9,14 +9,11 @@ import pvlib
 import xarray as xr
 
 from solarstats.errors import InputError
-from solarstats.timeaxis import DAY, HOUR, interval_of, seconds
-
-__all__ = ["clear_sky", "clearness_index", "geometry"]
+from solarstats.timeseries.axis import DAY, interval_of, seconds
 
 _SAMPLE_SECONDS = 120  # an interval is sampled at least this often
 _NODE_SECONDS = 43_200  # the solar position algorithm runs this often
 _PARALLAX = math.radians(8.794 / 3600)
-_HIGHEST_FITTED = 2500.0  # metres; a little higher, Ineichen's factor 0.868 + 0.0000509 h passes 1
 _DELTA_T = 67.0  # terrestrial minus universal time in seconds, pvlib's default
 
 
@@ -51,11 +48,11 @@ def geometry(station: xr.Dataset) -> xr.Dataset:
     >>> ss.solar.geometry(station).zenith.values.round(1)
     array([26.6, 26.6])
     """
-    sun = _Sun(station)
+    sun = SunPath(station)
     cos_zenith = sum((np.maximum(sample, 0.0) for sample in sun.samples()), np.zeros(1)) / sun.offsets.size
     lit_or_middle = np.where(cos_zenith > 0, cos_zenith, np.minimum(sun.cos_zenith(sun.middle), 0.0))
     day, fraction = np.divmod(sun.solar_days(sun.middle), 1.0)
-    return _dataset(
+    return as_dataset(
         station,
         cos_zenith=(cos_zenith, "1"),
         zenith=(np.degrees(np.arccos(lit_or_middle)), "degree"),
@@ -64,37 +61,6 @@ def geometry(station: xr.Dataset) -> xr.Dataset:
         solar_time=(24 * fraction, "hour"),
         solar_day=(day.astype(np.int64), "1"),
     )
-
-
-def clear_sky(station: xr.Dataset) -> xr.Dataset:
-    """Find Ineichen and Perez's clear sky at one `station`, with pvlib's turbidity climatology.
-
-    Returns a Dataset of `ghi_clear`, `dni_clear` and `dhi_clear` in W/m2, averaged over each interval.
-
-    The model's empirical terms grow with altitude until they pass the extraterrestrial irradiance. So above 2,500 m
-    they keep their values for that height, and only the air mass goes on falling.
-
-    Examples
-    --------
-    >>> import pandas as pd
-    >>> import pvlib
-    >>> import solarstats as ss
-    >>> index = pd.date_range("2024-06-20 12:00", periods=2, freq="min", tz="UTC")
-    >>> station = ss.from_pandas(pd.Series(900.0, index), lat=50, lon=0, altitude=0, label="instant")
-    >>> theirs = pvlib.location.Location(50, 0, altitude=0).get_clearsky(index)["ghi"]
-    >>> ss.metrics.mae(ss.solar.clear_sky(station).ghi_clear, theirs) < 0.1
-    True
-    """
-    sun = _Sun(station)
-    altitude = altitude_of(station)
-    turbidity = sun.turbidity()
-    totals = {name: np.zeros(sun.middle.size) for name in ("ghi", "dni", "dhi")}
-    for cos_zenith in sun.samples():
-        up = cos_zenith > 0
-        sky = ineichen(cos_zenith[up], turbidity[up], altitude, sun.dni_extra[up])
-        for name, total in totals.items():
-            total[up] += sky[name] / sun.offsets.size
-    return _dataset(station, **{f"{name}_clear": (total, "W m-2") for name, total in totals.items()})
 
 
 def clearness_index(station: xr.Dataset, max_zenith: float = 89.5) -> xr.DataArray:
@@ -120,58 +86,6 @@ def clearness_index(station: xr.Dataset, max_zenith: float = 89.5) -> xr.DataArr
     return kt
 
 
-def ineichen(
-    cos_zenith: np.ndarray, turbidity: np.ndarray, altitude: np.ndarray | float, dni_extra: np.ndarray
-) -> dict[str, np.ndarray]:
-    """pvlib's clear-sky `ghi`, `dni` and `dhi` for a sun above the horizon, with refraction."""
-    pressure = pvlib.atmosphere.alt2pres(altitude)
-    elevation = np.degrees(np.arcsin(cos_zenith))
-    apparent = 90 - elevation - pvlib.spa.atmospheric_refraction_correction(pressure / 100, 12.0, elevation, 0.5667)
-    airmass = pvlib.atmosphere.get_absolute_airmass(pvlib.atmosphere.get_relative_airmass(apparent), pressure)
-    return pvlib.clearsky.ineichen(apparent, airmass, turbidity, np.minimum(altitude, _HIGHEST_FITTED), dni_extra)
-
-
-def beam_cosine(station: xr.Dataset) -> np.ndarray:
-    """The cos(zenith) that turns an interval's mean DNI into its mean beam on the horizontal.
-
-    Up to an hour it is the plain mean. Over a longer interval the beam comes mostly while the sun is high, and not at
-    all by night, so the mean is weighted by a clear sky's DNI.
-    """
-    if interval_of(station) <= HOUR:
-        return geometry(station)["cos_zenith"].values
-    return beam_weighted(station, [0.0])[0]
-
-
-def beam_weighted(station: xr.Dataset, tilts: Sequence[float]) -> np.ndarray:
-    """For each plane that faces the equator, the cosine of the angle of incidence, with 0 for a sun behind it.
-
-    It is the mean over each interval, weighted by a clear sky's DNI.
-    """
-    sun = _Sun(station)
-    altitude, turbidity = altitude_of(station), sun.turbidity()
-    total, weights = np.zeros((len(tilts), sun.middle.size)), np.zeros(sun.middle.size)
-    for offset, cos_zenith in zip(sun.offsets, sun.samples(), strict=True):
-        up = cos_zenith > 0
-        dni = ineichen(cos_zenith[up], turbidity[up], altitude, sun.dni_extra[up])["dni"]
-        weights[up] += dni
-        # Such a plane is parallel to the ground at a latitude that is nearer the equator by its tilt.
-        latitudes = sun.lat - np.copysign(tilts, sun.lat)[:, None]
-        total[:, up] += dni * np.maximum(sun.cos_zenith(sun.middle[up] + offset, latitudes), 0)
-    return total / np.where(weights > 0, weights, np.inf)
-
-
-def global_irradiance(station: xr.Dataset) -> np.ndarray:
-    """A station's GHI, or the sum of its components if it has only those, as the result of `separate` has."""
-    if "ghi" in station:
-        return station["ghi"].values
-    return station["dhi"].values + station["dni"].values * beam_cosine(station)
-
-
-def linke_turbidity(station: xr.Dataset) -> np.ndarray:
-    """pvlib's climatology at the station, for each interval."""
-    return _Sun(station).turbidity()
-
-
 def altitude_of(station: xr.Dataset) -> float:
     """The station's altitude in metres, or pvlib's for its coordinates."""
     if "altitude" in station.variables and np.isfinite(float(station["altitude"])):
@@ -191,12 +105,13 @@ def _place(station: xr.Dataset) -> tuple[float, float]:
     return float(station["lat"]), wrap_longitude(float(station["lon"]))
 
 
-def _dataset(station: xr.Dataset, **variables: tuple[np.ndarray, str]) -> xr.Dataset:
+def as_dataset(station: xr.Dataset, **variables: tuple[np.ndarray, str]) -> xr.Dataset:
+    """Pairs of values and their unit, on a station's time axis."""
     data = {name: ("time", values, {"units": units}) for name, (values, units) in variables.items()}
     return xr.Dataset(data, coords=station["time"].coords)
 
 
-class _Sun:
+class SunPath:
     """The sun's path over one station."""
 
     def __init__(self, station: xr.Dataset) -> None:

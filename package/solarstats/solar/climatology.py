@@ -12,9 +12,10 @@ import pandas as pd
 import pvlib
 import xarray as xr
 
-from solarstats import calendars, solar
-from solarstats.calendars import DAYS
 from solarstats.errors import InputError
+from solarstats.solar import clearsky
+from solarstats.timeseries import calendars
+from solarstats.timeseries.calendars import DAYS
 
 _NODES = np.arange(0, DAYS, 5)  # the days on which the clear sky is worked out; the rest are interpolated
 _SAMPLES = 12  # of the sun's height, from noon to sunset
@@ -106,7 +107,7 @@ def _clear_sky(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
     total = np.zeros(sunset.shape)
     for share in (np.arange(_SAMPLES) + 0.5) / _SAMPLES:
         cos_zenith = np.clip(a + b * np.cos(share * sunset), 0, 1)
-        total += solar.ineichen(cos_zenith, turbidity, altitude, _year()[1][_NODES])["ghi"]
+        total += clearsky.ineichen(cos_zenith, turbidity, altitude, _year()[1][_NODES])["ghi"]
     # The share of the extraterrestrial irradiance changes slowly, and keeps a polar night at zero.
     extra = _extraterrestrial(lat)
     share = total * sunset / (np.pi * _SAMPLES) / np.maximum(extra[..., _NODES], 1e-9)

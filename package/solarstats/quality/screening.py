@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from solarstats import quality, sensors, solar, timeshifts
-from solarstats.averaging import average as average
+from solarstats import solar
 from solarstats.errors import InputError, check_choice, warn
-from solarstats.sites import COMPONENTS, each_site
-from solarstats.timeaxis import HOUR, check_axis, step_of
+from solarstats.quality import checks, sensors, timeshifts
+from solarstats.timeseries.axis import HOUR, check_axis, step_of
+from solarstats.timeseries.sites import COMPONENTS, each_site
 
 _FAULT_COLUMNS = ["sensor", "fault", "first", "last", "days", "removed"]
 _STUCK = "One value repeated for hours"
@@ -142,7 +142,7 @@ class _Screening:
         for name, within in zip(COMPONENTS, check_irradiance_limits_qcrad(*series, limits), strict=True):
             failed = self.day & ~within.to_numpy()
             if name in self.station:
-                failed |= np.isnan(quality.plausible(self.station, self.sun, name))
+                failed |= np.isnan(checks.plausible(self.station, self.sun, name))
             if name == "dhi":  # even the cleanest air scatters more
                 failed |= (self.kept["ghi"] > 100) & (self.kept["dhi"] < 0.015 * self.kept["ghi"])
             failed &= self.given[name]

@@ -8,7 +8,7 @@ from typing import Any
 
 import xarray as xr
 
-from solarstats import atomic
+from solarstats._runtime import atomic
 from solarstats.errors import InputError
 
 _ENGINES = {b"CDF\x01": "scipy", b"CDF\x02": "scipy", b"\x89HDF": "h5netcdf"}

@@ -11,8 +11,8 @@ import xarray as xr
 from scipy.ndimage import convolve1d
 
 from solarstats import solar
-from solarstats.sites import COMPONENTS
-from solarstats.timeaxis import HOUR, change_points, run_lengths, step_of
+from solarstats.timeseries.axis import HOUR, change_points, run_lengths, step_of
+from solarstats.timeseries.sites import COMPONENTS
 
 _LEAST_HOURS = 0.75  # of failures, for a day to count as faulty
 _CLEAR_VERDICT = 0.3  # of the closure error, by which one sensor's case must beat another's

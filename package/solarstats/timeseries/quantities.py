@@ -4,8 +4,8 @@ import re
 
 import xarray as xr
 
-from solarstats import units
 from solarstats.errors import InputError
+from solarstats.timeseries import units
 
 STANDARD_NAME = "surface_downwelling_shortwave_flux_in_air"
 # In lower case, and in order of preference.

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from solarstats.timeaxis import change_points
+from solarstats.timeseries.axis import change_points
 
 _SHIFTS = np.arange(-240, 241)  # minutes
 _OUTLIER = 25  # minutes; no day counts as further than this from its period's shift

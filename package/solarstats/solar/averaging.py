@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from solarstats import solar
 from solarstats.errors import InputError
-from solarstats.sites import COMPONENTS, each_site
-from solarstats.timeaxis import (
+from solarstats.solar.clearsky import clear_sky
+from solarstats.solar.position import geometry
+from solarstats.solar.transposition import global_irradiance
+from solarstats.timeseries.axis import (
     DAY,
     HOUR,
     Duration,
@@ -22,6 +23,7 @@ from solarstats.timeaxis import (
     step_of,
     with_step,
 )
+from solarstats.timeseries.sites import COMPONENTS, each_site
 
 _TWILIGHT = 0.12  # of the day's mean extraterrestrial irradiance; such an hour holds under 0.5 % of its day
 _LEAST_CLEAR = 5.0  # W/m2; the clear-sky model falls to zero at the horizon, and real daylight does not
@@ -103,7 +105,7 @@ def _average(station: xr.Dataset, new: pd.Timedelta, completeness: float) -> xr.
         else:
             means[name] = blocks.radiation(values, name) if name.startswith(_RADIATION) else blocks.mean(values)
     if {"diffuse_fraction", "dhi"} <= means.keys() and means.keys() & {"ghi", "dni"}:
-        ghi = blocks.radiation(solar.global_irradiance(station), "ghi")
+        ghi = blocks.radiation(global_irradiance(station), "ghi")
         means["diffuse_fraction"] = np.where(ghi <= 0, 1, means["dhi"] / np.maximum(ghi, 1e-9)).clip(0, 1)
 
     middle = blocks.time.mean(axis=1)
@@ -134,13 +136,13 @@ class _Blocks:
         self.time = time.reshape(-1, self.count)
         self.place = {name: station[name] for name in station.coords if "time" not in station[name].dims}
         self.axis = with_step(xr.Dataset(coords={"time": as_stamps(time), **self.place}, attrs=station.attrs), old)
-        self.extra = solar.geometry(self.axis)["ghi_extra"].values.reshape(-1, self.count)
+        self.extra = geometry(self.axis)["ghi_extra"].values.reshape(-1, self.count)
         self.daylight = self.extra > (_TWILIGHT * self.extra.mean(axis=1, keepdims=True) if new == DAY else 0)
         self.needed = completeness * self.daylight.sum(axis=1) - 1e-9
 
     @cached_property
     def clear(self) -> xr.Dataset:
-        return solar.clear_sky(self.axis)
+        return clear_sky(self.axis)
 
     def table(self, values: np.ndarray) -> np.ndarray:
         return np.pad(values.astype(float), self.ends, constant_values=np.nan).reshape(-1, self.count)

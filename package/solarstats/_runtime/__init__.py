@@ -1,0 +1,1 @@
+"""Files, threads and memory: what the methods need of the machine."""

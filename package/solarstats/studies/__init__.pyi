@@ -1,0 +1,2 @@
+from . import diffuse as diffuse
+from .left_out import LeftOut as LeftOut

@@ -1,0 +1,48 @@
+"""Numbers and names in words, for the sentences that report a study's results."""
+
+import re
+from collections.abc import Iterable
+from numbers import Integral
+from typing import Any
+
+import pandas as pd
+
+_MARKUP = re.compile(r"[\\`*_{}\[\]<>()#!|$&~:@]")
+VERDICTS = {"level": "no significant difference"}  # as tables store it, and as pages say it
+
+
+def literal(value: object) -> str:
+    r"""Text from a user or a file, made safe to put in Markdown.
+
+    >>> print(literal("<b>my_site</b>"))
+    \<b\>my\_site\</b\>
+    """
+    return _MARKUP.sub(r"\\\g<0>", " ".join(str(value).split()))
+
+
+def rounded(value: Any, digits: int) -> str:
+    """A number to so many decimals, with a dash for a gap. Text passes through."""
+    if pd.isna(value):
+        return "\N{EN DASH}"
+    if isinstance(value, float):
+        return f"{value:z,.{digits}f}"
+    return f"{value:,}" if isinstance(value, Integral) else str(value)
+
+
+def counted(number: int, noun: str) -> str:
+    """A number with its noun.
+
+    >>> counted(0, "record"), counted(1, "record"), counted(1200, "day")
+    ('no records', '1 record', '1,200 days')
+    """
+    return f"1 {noun}" if number == 1 else f"{f'{number:,}' if number else 'no'} {noun}s"
+
+
+def listed(items: Iterable[str]) -> str:
+    """Names as a sentence lists them.
+
+    >>> listed([]), listed(["a"]), listed(["a", "b", "c"])
+    ('none', 'a', 'a, b and c')
+    """
+    *first, last = list(items) or ["none"]
+    return f"{', '.join(first)} and {last}" if first else last
