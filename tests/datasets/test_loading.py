@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pvlib
 import pytest
+import xarray as xr
 
 import solarstats as ss
 from solarstats.datasets import load_station, readers, registry
@@ -100,3 +101,18 @@ def test_the_published_tables_agree_with_themselves_once_the_misprints_are_mende
 def test_a_misspelt_option_is_refused(load, name):
     with pytest.raises(ss.InputError, match="unknown option 'sead'"):
         load(name, sead=3)
+
+
+def test_an_open_ensemble_or_area_passes_through():
+    days = xr.DataArray(np.full(730, 200.0), {"time": pd.date_range("2001", periods=730)})
+    ensemble = ss.datasets.load_ensemble(ss.datasets.Ensemble(days, {"WRF": days}, about={"title": "mine"}), seed=1)
+    assert ensemble.observed is days
+    assert (ensemble.about["title"], ensemble.about["credit"]) == ("mine", "your own data")
+    with pytest.raises(ss.InputError, match="already open"):
+        ss.datasets.load_ensemble(ensemble, runs={"WRF": "wrf.nc"})
+
+    area = ss.datasets.load_area(ss.datasets.Area(days, baseline={"WRF": days}), baseline_years=[2002, 2002])
+    assert area.observed is days
+    assert area.baseline["WRF"].size == 365
+    with pytest.raises(ss.InputError, match="already open"):
+        ss.datasets.load_area(area, hindcast="wrf.nc")

@@ -49,7 +49,8 @@ def load_area(
     Parameters
     ----------
     data
-        A data set's name, or the stations' records: a NetCDF file, or what `read_network` takes.
+        A data set's name, or the stations' records: a NetCDF file, or what `read_network` takes. An Area that is
+        already open passes through, with any years, cloud, `islands` and `borrow` that are given.
     stations
         With your own records, their list of stations.
     hindcast
@@ -98,7 +99,12 @@ def load_area(
     (['EVO'], ['2003-2004'])
     """
     found, options = registry.lookup(data), given_options(options, read_network)
-    if found is None:
+    if isinstance(data, Area):
+        if options or any(given is not None for given in (stations, hindcast, baseline, future)):
+            raise InputError("the area is already open; leave out its stations, its runs and the options for files")
+        about = {"kind": "stations and model runs", "title": "the area", "credit": "your own data"}
+        area = replace(data, about={**about, **data.about})
+    elif found is None:
         area = _own(data, stations, options)
         area = replace(area, **_runs(hindcast, baseline, future))
     else:
@@ -125,7 +131,8 @@ def load_area(
         if not isinstance(outlines, Mapping):
             raise InputError(f"{islands}: is a mask; give the islands as GeoJSON polygons")
         islands = outlines
-    _check_seasons(area.observed)
+    if not isinstance(data, Area):
+        _check_seasons(area.observed)
     return replace(
         _periods(area, baseline_years, future_years),
         cloud=covers if len(covers) == 2 else {},

@@ -39,7 +39,8 @@ def load_ensemble(
     Parameters
     ----------
     data
-        A data set's name, or the files of a reference: a field or a station.
+        A data set's name, or the files of a reference: a field or a station. An Ensemble that is already open
+        passes through, with any `clearsky` and `regions` that are given.
     runs, reanalysis
         With your own reference, the files of each free-running and each reanalysis-driven run, by name.
     clearsky
@@ -72,7 +73,14 @@ def load_ensemble(
     25.0
     """
     found, options = registry.lookup(data), given_options(options)
-    if found is None:
+    if isinstance(data, Ensemble):
+        if runs or reanalysis or options:
+            raise InputError("the ensemble is already open; leave out runs, reanalysis and the options for files")
+        if not (data.runs or data.reanalysis or alone):
+            raise InputError("the ensemble has no model runs; give it runs or reanalysis")
+        about = {"kind": "a reference and model runs", "title": "the ensemble", "credit": "your own data"}
+        result = replace(data, about={**about, **data.about})
+    elif found is None:
         if not (runs or reanalysis or alone) or not all(isinstance(x or {}, Mapping) for x in (runs, reanalysis)):
             raise InputError(f"{data}: needs a model to go with it; give runs by name, like {{WRF/MPI: wrf_mpi.nc}}")
         title = registry.locate(data)[0].name
