@@ -13,8 +13,11 @@ MOVED = {
     "calendars": "timeseries.calendars",
     "calendars.daily_means": "solar.diurnal.daily_means",
     "machine": "_runtime.machine",
+    "regridding.blocks": "regridding.interpolation",
+    "regridding.regression.orders": "regridding.regression.fitting",
     "screening": "quality.screening",
     "screening.average": "solar.averaging.average",
+    "spatial.likelihood": "spatial.covariances",
 }
 
 

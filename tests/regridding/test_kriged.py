@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 
 import solarstats as ss
 from solarstats.regridding import compare, comparison, experiment, held_out, regrid
-from solarstats.regridding.transform import LogLinear
+from solarstats.regridding.kriged import LogLinear
 from solarstats.spatial.grids import places, vectors
 
 

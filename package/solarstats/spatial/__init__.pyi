@@ -1,12 +1,12 @@
 from .covariances import Covariance as Covariance
 from .covariances import Exponential as Exponential
+from .covariances import Fit as Fit
 from .covariances import Spherical as Spherical
+from .covariances import fit_covariance as fit_covariance
 from .islands import coasts as coasts
 from .islands import island_of as island_of
 from .kriging import Kriging as Kriging
 from .kriging import krige as krige
-from .likelihood import Fit as Fit
-from .likelihood import fit_covariance as fit_covariance
 from .regions import assign_regions as assign_regions
 from .thinplate import thin_plate as thin_plate
 from .variograms import fit_variogram as fit_variogram

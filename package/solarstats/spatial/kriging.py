@@ -14,7 +14,7 @@ from scipy.spatial.distance import cdist
 from solarstats._runtime import machine
 from solarstats.errors import InputError, check_count, check_seed
 from solarstats.spatial import points
-from solarstats.spatial.covariances import SAME_KM, Covariance
+from solarstats.spatial.covariances import Covariance
 
 _MOST_FOR_ONE_SYSTEM = 2000
 _NEIGHBOURS = 40
@@ -71,7 +71,7 @@ class System:
 
     @cached_property
     def _known(self) -> np.ndarray:
-        return self._tree.query(self.targets, distance_upper_bound=SAME_KM)[0] < np.inf
+        return self._tree.query(self.targets, distance_upper_bound=points.SAME_KM)[0] < np.inf
 
     @cached_property
     def _factor(self) -> tuple[np.ndarray, bool]:

@@ -10,7 +10,8 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from solarstats.errors import InputError, warn
-from solarstats.spatial.covariances import SAME_KM
+
+SAME_KM = 1e-6  # places this near are one
 
 
 def as_floats(values: Any) -> np.ndarray:
