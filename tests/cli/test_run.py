@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import nbformat
 import pandas as pd
 import pytest
 
@@ -20,6 +21,7 @@ def _site(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     weather(days=12, step="10min", cloud=0.5).to_csv("<b>roof.csv")
     Path("p.yml").write_text(PARAMETERS)
+    Path("p.yml.ipynb").write_text(PARAMETERS)
 
 
 def test_the_study_on_a_users_file(cli, monkeypatch):
@@ -47,12 +49,14 @@ def test_the_notebook_runs_whole_under_plain_papermill_and_writes_nothing_else()
     done = subprocess.run([*command, "-f", "p.yml", "-p", "lon", "-9.1"], capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr[-2000:]
     assert "unknown parameter" not in done.stderr
-    assert {path.name for path in Path().iterdir()} == {"<b>roof.csv", "p.yml", "done.ipynb"}
+    assert {path.name for path in Path().iterdir()} == {"<b>roof.csv", "p.yml", "p.yml.ipynb", "done.ipynb"}
 
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
+        (["absent.ipynb"], "absent.ipynb: cannot be read"),
+        (["p.yml.ipynb"], "is not a Jupyter notebook"),
         (["gap-filing"], "did you mean 'gap-filling'"),
         (["gap-filling", "-p", "latitude", "3"], "unknown parameter 'latitude'; did you mean"),
         (["gap-filling", "-p", "seeeds", "3"], "did you mean 'seeds'"),
@@ -68,3 +72,19 @@ def test_bad_input_gets_one_line_and_no_output(cli, arguments, message):
     assert (code, error.count("\n")) == (2, 1)
     assert message in error
     assert not Path("results").exists()
+
+
+def test_a_teachers_edited_copy_runs_by_its_path_and_is_never_replaced(cli):
+    notebook = nbformat.read(bundle.ROOT / "notebooks/diffuse.ipynb", 4)
+    notebook.cells.append(nbformat.v4.new_code_cell('page.save(table[["erbs"]].head(), "mine")'))
+    nbformat.write(notebook, "My lesson.ipynb")
+    before = Path("My lesson.ipynb").read_bytes()
+    command = ["run", "My lesson.ipynb", "-p", "data", "<b>roof.csv", "-p", "lat", "38.7", "-p", "lon", "-9.1"]
+    command += ["-p", "label", "instant", "--out"]
+    assert cli(*command, "results")[0] == 0
+    assert len(pd.read_csv("results/tables/mine.csv")) == 5
+    report = Path("results/report.html").read_text()
+    assert report.index("On this record") < report.index("<h2>")
+    assert report.count("On this record") == 1
+    assert cli(*command, ".")[0] == 2
+    assert Path("My lesson.ipynb").read_bytes() == before

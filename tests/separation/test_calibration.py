@@ -13,7 +13,7 @@ YEAR = station(("ghi", "dni", "dhi"), days=365, step="1h", start="2021-01-01", l
 ROSTOCK = ss.datasets.load_station("dwd-try/rostock")
 
 
-def test_refitting_recovers_planted_coefficients():
+def test_refitting_recovers_known_coefficients():
     planted, sky = (-4.5, 5.5, 0.02, -0.01, 2.2, 0.8), Sky(YEAR)
     kd = logistic.brl(sky.kt, sky.solar_time, sky.elevation, sky.daily_kt, sky.persistence, planted)
     found = calibrate(YEAR[["ghi"]].assign(dhi=YEAR["ghi"] * kd), "brl")
@@ -73,7 +73,7 @@ def test_one_season_warns():
 def test_bad_input():
     with pytest.warns(ss.DataWarning, match="DHI is not shaded"), pytest.raises(ss.InputError, match="not shaded"):
         calibrate(ROSTOCK.assign(dhi=ROSTOCK["ghi"]))
-    with pytest.raises(ss.InputError, match="no sound DHI or DNI"):
+    with pytest.raises(ss.InputError, match="no valid DHI or DNI"):
         calibrate(YEAR[["ghi"]])
     with pytest.raises(ss.InputError, match="Choose from: learned, brl"):
         calibrate(YEAR, "erbs")

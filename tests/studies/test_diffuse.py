@@ -59,6 +59,7 @@ def test_without_measured_diffuse_every_score_says_why_it_is_left_out():
     assert 0 < results["diffuse_share"].loc["brl"].item() < 100
 
 
+@pytest.mark.filterwarnings("ignore:DHI reads")  # that line leaves a beam under overcast skies
 def test_a_users_model_is_ranked_with_the_others():
     def straight_line(kt):
         return 1.1 - kt

@@ -42,7 +42,7 @@ claims:
   - item: §4
     what: CanRCM4 is insignificant at most sites in three months, and at about half in August. The seasonal terms always are.
     verdict: cannot be tested
-    ours: The twin was built likewise.
+    ours: Our synthetic data were built likewise.
     here: [regridding/chapter#table-screen]
   - item: §5.1, §5.2
     what: The methods disagree on WRF in August, their differences have most pattern in November, and both predict worse then.

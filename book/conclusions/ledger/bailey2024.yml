@@ -36,7 +36,7 @@ claims:
   - item: §4.1, §4.2
     what: WRF is too sunny and RegCM4 too dull, and WRF stays a little too sunny.
     verdict: cannot be tested
-    ours: The twin's biases were planted in their likeness.
+    ours: Our synthetic biases were made to resemble them.
     here: [clearsky-qm/chapter#figure-monthly]
   - item: §4.3
     what: No climate region keeps a strong bias; the Pacific Northwest varies most.
@@ -59,7 +59,7 @@ methods:
   - item: §2.2
     what: Regridding by thin-plate splines, as `tps`.
     verdict: agrees in part
-    ours: Up to 600 cells it is the spline of R's fields, unsmoothed. The twin is larger, and takes local plates.
+    ours: Up to 600 cells it is the spline of R's fields, unsmoothed. The synthetic grid is larger, and takes local splines.
     here: [clearsky-qm/chapter#the-fields]
   - item: §3, equation 1
     what: Quantile mapping at 99 percentiles.

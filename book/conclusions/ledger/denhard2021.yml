@@ -95,7 +95,7 @@ methods:
     verdict: agrees
     here: [gap-filling/chapter#table-rmse-percent]
   - item: §3
-    what: Punching gaps of realistic lengths, and scoring them in six bins.
+    what: Making artificial gaps of realistic lengths, and scoring them in six bins.
     verdict: agrees
     ours: We repeat it with several seeds.
     here: [gap-filling/chapter#table-ranking-by-bin]

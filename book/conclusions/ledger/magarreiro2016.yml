@@ -7,7 +7,7 @@ claims:
   - item: §4.3
     what: That excess goes with too little cloud.
     verdict: cannot be tested
-    ours: In the twin the link is planted.
+    ours: Our synthetic data were given that link.
     here: [iberia/chapter#figure-cloud-link]
   - item: §4.3
     what: Regression leaves less bias than quantile mapping.
@@ -93,7 +93,7 @@ claims:
     ours: That depends on constants which the thesis does not print.
     here: [diffuse/chapter#table-scores, diffuse/dwd-hamburg#table-scores]
   - item: §7.4
-    what: Most models predict too little diffuse light.
+    what: Most models predict too little diffuse irradiance.
     finding: too-little
     here: [diffuse/chapter#table-scores, diffuse/dwd-hamburg#table-scores]
   - item: §7.4, §7.5
@@ -181,7 +181,7 @@ exhibits:
   - item: Figures 2.1 and B1
     what: Iberia's domain, stations and provinces.
     verdict: cannot be tested
-    ours: The twin's stations are stand-ins, and we draw no provinces.
+    ours: The synthetic stations are stand-ins, and we draw no provinces.
     here: [iberia/chapter#figure-stations]
   - item: Figures 2.2 and C1
     what: The Azores' domains, stations and land cells.

@@ -179,7 +179,7 @@ def scale_errors(readings: Readings) -> pd.DataFrame:
     errors = errors.where(scatter < np.maximum(0.6 * errors.abs(), _SCALE_ERROR))
     alike = (errors["dhi"] - errors["sum"]).abs() < errors["dhi"].abs() / 2
     by_sensor = {
-        "ghi": (1 / (1 + errors["sum"]) - 1).where(alike, 0 * errors["sum"]),
+        "ghi": (1 / (1 + errors["sum"]) - 1).where(alike, 0).where(errors["sum"].notna()),
         "dhi": errors["dhi"].mask(alike, 0),
         "dni": errors["dni"].mask(alike, 0).where(errors["dhi"].abs().lt(_SCALE_ERROR / 2) | alike),
     }

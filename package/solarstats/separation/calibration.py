@@ -58,7 +58,7 @@ class Calibration:
 
 
 def calibrate(station: xr.Dataset, model: str = "learned", *, seed: int = 0) -> Calibration:
-    """Fit a model to a station's own diffuse light, after `screen` has removed what fails quality control.
+    """Fit a model to a station's own diffuse irradiance, after `screen` has removed what fails quality control.
 
     A whole year is best. With fewer than six calendar months it warns, and with fewer than 500 daylight hours or 60
     days it warns and falls back to the published model that "auto" picks.
@@ -79,7 +79,7 @@ def calibrate(station: xr.Dataset, model: str = "learned", *, seed: int = 0) -> 
 
     Examples
     --------
-    Diffuse light that was made with Lauret's coefficients gives them back.
+    DHI that was made with Lauret's coefficients gives them back.
 
     >>> import solarstats as ss
     >>> station = ss.datasets.load_station("dwd-try/potsdam")
@@ -116,7 +116,7 @@ def with_diffuse(station: xr.Dataset) -> xr.Dataset:
     if "dhi" in station and station["dhi"].notnull().any():
         return station
     if "dni" not in station or station["dni"].isnull().all():
-        raise InputError("there is no sound DHI or DNI to calibrate on; give a record that has one of them")
+        raise InputError("there is no valid DHI or DNI to calibrate on; give a record that has one of them")
     return station.assign(dhi=station["ghi"] - station["dni"] * Sky(station).beam_cosine)
 
 
