@@ -119,7 +119,7 @@ twin-place:
   package: solarstats
   reader: twin_place
   records:
-    main: {title: Five made-up climate models, files: simulate/place.py}
+    main: {title: Five made-up climate models, files: simulate/areas.py}
 
 nsrdb-colorado:
   kind: satellite

@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 
 import solarstats as ss
-from solarstats.simulate import grids
+from solarstats.simulate.weather import lambert_grid
 from support import field
 
 SOURCE = field(years=1, shape=(5, 6), calendar="360_day")[:45]
@@ -33,7 +33,7 @@ def test_onto_stations_with_draws(cli, out):
 
 
 def test_onto_a_file_of_bare_coordinates_and_with_another_variable(cli):
-    grids.lambert((-99.5, -98, 40.5, 41.5), 20).to_netcdf("grid.nc", engine="h5netcdf")
+    lambert_grid((-99.5, -98, 40.5, 41.5), 20).to_netcdf("grid.nc", engine="h5netcdf")
     (SOURCE - 200).rename("tas").assign_attrs(units="degC").to_netcdf("tas.nc", engine="h5netcdf")
     assert cli("regrid", "tas.nc", "--onto", "grid.nc", "-o", "out.nc")[::2] == (0, "")
     with xr.open_dataset("out.nc") as file:

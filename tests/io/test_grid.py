@@ -7,7 +7,7 @@ import xarray as xr
 import solarstats as ss
 from solarstats.datasets.registry import catalogue
 from solarstats.io import grid
-from solarstats.simulate import grids
+from solarstats.simulate.weather import rotated_grid
 from support import field
 
 FIELD = field(years=2)
@@ -88,7 +88,7 @@ def test_the_clear_sky_is_told_from_ghi_and_a_code_is_a_gap(tmp_path):
 
 
 def test_a_rotated_pole_gives_latitude_and_longitude(tmp_path):
-    cells = grids.rotated((-10, 10, 40, 50), 500)
+    cells = rotated_grid((-10, 10, 40, 50), 500)
     data = (FIELD[:, 0, 0].drop_vars(["lat", "lon"]) + 0 * cells.rlat + 0 * cells.rlon).to_dataset(name="rsds")
     data["rsds"].attrs = {"units": "W m-2", "grid_mapping": "pole"}
     data["pole"] = (

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import solarstats as ss
 import support
 from solarstats.projection import outlook
-from solarstats.simulate import place
+from solarstats.simulate.areas import PLACE_YEARS, place
 from solarstats.timeseries import calendars
 
 
@@ -71,9 +71,9 @@ def test_the_yield_is_that_of_pvlibs_tilted_plane(lat):
 
 
 def test_the_simulated_models_change_as_planted():
-    runs, planted = place.place(-33.9, 18.4)
+    runs, planted = place(-33.9, 18.4)
     for name, run in runs.items():
-        before, after = (float(calendars.years(run, *years).mean()) for years in (place.BASELINE, place.FUTURE))
+        before, after = (float(calendars.years(run, *years).mean()) for years in PLACE_YEARS)
         assert 100 * after / before - 100 == pytest.approx(planted[name], abs=2)  # thirty years' weather
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import solarstats as ss
 from solarstats.regridding import block_mean, regrid
 from solarstats.regridding.interpolation import METHODS
-from solarstats.simulate import grids
+from solarstats.simulate.weather import lambert_grid, regular_grid, rotated_grid
 from support import field
 
 BOX = (-110, -95, 35, 45)
@@ -18,10 +18,10 @@ def smooth(cells):
 
 
 @pytest.mark.parametrize(
-    "source", [grids.lambert(BOX, 100), grids.rotated(BOX, 30), grids.regular((-112, -93, 33, 47), 40)]
+    "source", [lambert_grid(BOX, 100), rotated_grid(BOX, 30), regular_grid((-112, -93, 33, 47), 40)]
 )
 def test_a_smooth_field_comes_through_from_any_grid(source):
-    onto = grids.regular(BOX, 70)
+    onto = regular_grid(BOX, 70)
     values = smooth(source).assign_coords(source.coords) * xr.DataArray([1, 2], dims="member")
     result = regrid(values.chunk(member=1), onto, "tps")["ghi"]
     assert result.chunks
@@ -83,7 +83,7 @@ def test_bilinear_and_nearest_are_xarrays_on_a_regular_grid():
 
 
 def test_bilinear_follows_a_projected_grids_own_axes():
-    source, finer = grids.lambert(BOX, 100), grids.lambert(BOX, 37).isel(x=slice(3, -6), y=slice(3, -6))
+    source, finer = lambert_grid(BOX, 100), lambert_grid(BOX, 37).isel(x=slice(3, -6), y=slice(3, -6))
     values = xr.DataArray(np.random.default_rng(0).uniform(100, 200, source.lat.shape), source.coords, source.lat.dims)
     np.testing.assert_allclose(regrid(values, finer, "bilinear").ghi, values.interp(x=finer.x, y=finer.y), atol=0.01)
 

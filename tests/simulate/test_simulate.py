@@ -6,8 +6,7 @@ from scipy.stats import skew
 import solarstats as ss
 from solarstats.bias import experiment
 from solarstats.datasets import ensembles
-from solarstats.simulate import grids
-from solarstats.simulate.weather import Weather, clear_sky, days, irradiance
+from solarstats.simulate.weather import Weather, clear_sky, days, irradiance, regular_grid
 from solarstats.solar import climatology
 from solarstats.timeseries import calendars
 
@@ -28,8 +27,8 @@ def test_one_seed_is_one_weather_whatever_the_period_or_cells():
     assert abs(xr.corr(whole, Weather(4).anomaly(LINE, days(2001, 2003)))) < 0.1
 
 
-def test_irradiance_is_skewed_bounded_and_has_the_planted_mean():
-    cells = grids.regular((10, 11, -34, -33), 60)
+def test_irradiance_is_skewed_bounded_and_has_the_known_mean():
+    cells = regular_grid((10, 11, -34, -33), 60)
     ghi = irradiance(
         Weather().anomaly(cells, days(1971, 2020, "360_day")), clear_sky(cells, 10), lambda lat, lon, season: 0.72
     ).compute()
@@ -42,7 +41,7 @@ def test_irradiance_is_skewed_bounded_and_has_the_planted_mean():
     np.testing.assert_allclose(ghi.mean("time"), ghi["expected"], rtol=0.01)
 
 
-def test_the_twin_has_the_papers_design_and_gives_its_effects_back():
+def test_the_synthetic_data_have_the_papers_design_and_give_their_effects_back():
     native = ss.simulate.conus(resolution=400)
     assert [run.time.dt.calendar for run in native.runs.values()] == [
         "proleptic_gregorian",

@@ -10,7 +10,7 @@ from solarstats.datasets import registry
 from solarstats.datasets.areas import load_area
 from solarstats.datasets.ensembles import daily_field
 from solarstats.errors import InputError, blaming
-from solarstats.simulate import place
+from solarstats.simulate.areas import PLACE_YEARS, place
 from solarstats.spatial import footprint
 
 _REACH_KM = 300
@@ -41,8 +41,8 @@ def load_members(models: Any, station: xr.Dataset, seed: int = 0) -> Members:
         return Members(_near({str(name): daily_field(files) for name, files in models.items()}, station), about)
     dataset, record = found
     if dataset.reader == "twin_place":
-        runs, planted = place.place(float(station["lat"]), float(station["lon"]), seed)
-        return Members(runs, dataset.about(models, record), (place.BASELINE, place.FUTURE), planted)
+        runs, planted = place(float(station["lat"]), float(station["lon"]), seed)
+        return Members(runs, dataset.about(models, record), PLACE_YEARS, planted)
     area = load_area(models, seed=seed)
     if not area.future:
         raise InputError(f"{models}: has no future; see: solarstats data list")

@@ -1,4 +1,4 @@
-"""Seeded, made-up weather with a known truth, on the grids and calendars of the gridded studies."""
+"""Seeded synthetic data with a known truth, on the grids and calendars of the gridded studies."""
 
 from solarstats.simulate.areas import azores, iberia
 from solarstats.simulate.california import california

@@ -1,4 +1,7 @@
-"""Twins of Magarreiro's designs over Iberia and the Azores. Nothing in them describes a real model or station."""
+"""Synthetic projections: Magarreiro's designs over Iberia and the Azores, and an ensemble around any one place.
+
+They describe no real model or station.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -11,8 +14,19 @@ from solarstats.errors import InputError, check_seed
 from solarstats.io import read_places
 from solarstats.io.area import Area
 from solarstats.projection import at_sites
-from solarstats.simulate import grids
-from solarstats.simulate.weather import Clearness, Weather, clear_sky, days, irradiance, patch, summer
+from solarstats.simulate.weather import (
+    KM_PER_DEGREE,
+    Clearness,
+    Weather,
+    clear_sky,
+    days,
+    expected,
+    irradiance,
+    patch,
+    regular_grid,
+    summed,
+    summer,
+)
 from solarstats.solar import climatology
 from solarstats.spatial.grids import places, space_coords
 from solarstats.spatial.islands import coasts, island_of
@@ -21,7 +35,8 @@ from solarstats.timeseries import calendars
 Years = tuple[int, int]
 
 _MEMBERS = {"GCM-1": "standard", "GCM-2": "noleap", "GCM-3": "360_day", "GCM-4": "noleap"}
-_FOLLOWS = 0.8  # the correlation of the hindcast's weather with the real one
+_DRIVER_BIASES = (0.005, -0.02, 0.015, -0.01)  # of each member, in clear-sky index
+_CORRELATION = 0.8  # of the hindcast's weather with the real one
 _STATION_ERROR = 0.008  # in clear-sky index: a station's own microclimate and calibration
 _AZORES = (-31.5, -24.8, 36.8, 39.9)
 _PEAKS = {
@@ -30,6 +45,15 @@ _PEAKS = {
     (38.73, -27.30): 0.09,
     (39.44, -31.21): 0.09,
     (37.79, -25.25): 0.10,
+}
+PLACE_YEARS = (1985, 2014), (2071, 2100)
+# Each member's cell in km, its calendar, its mean clear-sky index, and the share by which that changes.
+_PLACE_MEMBERS: dict[str, tuple[float, str, float, float]] = {
+    "Model A": (50, "standard", 0.74, 0.035),
+    "Model B": (70, "noleap", 0.62, -0.015),
+    "Model C": (90, "360_day", 0.80, 0.02),
+    "Model D": (110, "noleap", 0.56, 0.06),
+    "Model E": (130, "standard", 0.70, 0.0),
 }
 
 
@@ -52,18 +76,18 @@ class _Design:
 def iberia(resolution: float = 30.0, seed: int = 0) -> Area:
     """64 stand-in stations, a hindcast, and four members' baselines and futures, on cells of `resolution` km.
 
-    The periods are the thesis's, whose grid has 9 km. The model is too sunny, most of all in the north. The
-    members expect more sun in the north-west, and disagree about the south-east.
+    The periods are those of Magarreiro (2016), whose grid has 9 km. The model is too sunny, most of all in the
+    north. The members expect more sun in the north-west, and disagree about the south-east.
 
     Returns an Area in W/m2, whose `planted` holds the true mean and change. Each `seed` gives other weather.
 
     Examples
     --------
     >>> import solarstats as ss
-    >>> twin = ss.simulate.iberia(resolution=100)
-    >>> twin.observed.sizes["site"], list(twin.future["GCM-1"])
+    >>> synthetic = ss.simulate.iberia(resolution=100)
+    >>> synthetic.observed.sizes["site"], list(synthetic.future["GCM-1"])
     (64, ['2070-2100'])
-    >>> bool(twin.planted["change"].sel(lat=42.5, lon=-7.5, method="nearest").item() > 0)
+    >>> bool(synthetic.planted["change"].sel(lat=42.5, lon=-7.5, method="nearest").item() > 0)
     True
     """
     check_seed(seed)
@@ -82,7 +106,7 @@ def iberia(resolution: float = 30.0, seed: int = 0) -> Area:
         return 0.115 + regional + 0.03 * patch(lat, lon, (38.5, -0.5), 1.5) - 0.02 * summer(season)
 
     def change(member: int) -> Clearness:
-        def planted(lat: np.ndarray, lon: np.ndarray, season: np.ndarray) -> np.ndarray:
+        def true_change(lat: np.ndarray, lon: np.ndarray, season: np.ndarray) -> np.ndarray:
             west, east = patch(lat, lon, (42.5, -7.5), 2.5), patch(lat, lon, (38.5, -0.5), 2.5)
             shoulders = np.cos(4 * np.pi * (season - 0.33))  # April and October gain
             return (
@@ -91,20 +115,20 @@ def iberia(resolution: float = 30.0, seed: int = 0) -> Area:
                 + 0.015 * shoulders
             )
 
-        return planted
+        return true_change
 
-    cells = grids.regular((-9.9, 3.7, 35.8, 44.0), resolution)
+    cells = regular_grid((-9.9, 3.7, 35.8, 44.0), resolution)
     stations = read_places(bundle.ROOT / "data/stations/iberia.csv")
     years = (2000, 2011), (1989, 2012), (1970, 2000), {(2070, 2100): 1.0}
     area = _area(_Design(cells, clear_sky(cells, resolution), stations, climate, bias, change, *years), seed)
     observed = area.observed.where((area.observed["region"] == "Portugal") | (area.observed["time"].dt.year < 2011))
-    return replace(area, observed=_patchy(observed.transpose("time", "site"), seed, 686), cloud=_clouds(area, seed))
+    return replace(area, observed=_with_gaps(observed.transpose("time", "site"), seed, 686), cloud=_clouds(area, seed))
 
 
 def azores(resolution: float = 6.0, seed: int = 0) -> Area:
-    """The thesis's nine sites, a hindcast, and four members' baselines and futures, on the cells near the islands.
+    """Magarreiro's nine sites, a hindcast, and four members' baselines and futures, on the cells near the islands.
 
-    The periods and the 6 km are the thesis's. Each island has a bias of its own, and mountains are duller.
+    The periods and the 6 km are Magarreiro's (2016). Each island has a bias of its own, and mountains are duller.
 
     Returns an Area in W/m2 on cells of `resolution` km, whose `planted` holds the true mean and change. Each `seed`
     gives other weather.
@@ -114,8 +138,8 @@ def azores(resolution: float = 6.0, seed: int = 0) -> Area:
     The first member expects less sun everywhere.
 
     >>> import solarstats as ss
-    >>> twin = ss.simulate.azores(resolution=15)
-    >>> twin.observed.sizes["site"], bool((twin.planted["change"] < 0).all())
+    >>> synthetic = ss.simulate.azores(resolution=15)
+    >>> synthetic.observed.sizes["site"], bool((synthetic.planted["change"] < 0).all())
     (9, True)
     """
     check_seed(seed)
@@ -129,32 +153,51 @@ def azores(resolution: float = 6.0, seed: int = 0) -> Area:
     def bias(lat: np.ndarray, lon: np.ndarray, season: np.ndarray) -> np.ndarray:
         high = 0.13 * patch(lat, lon, (39.44, -31.2), 0.12) + 0.09 * patch(lat, lon, (37.82, -25.15), 0.2)
         low = patch(lat, lon, (39.05, -28), 0.15) + 1.2 * patch(lat, lon, (36.97, -25.1), 0.2)
-        return 0.08 + high - 0.08 * low + 0 * season
+        return 0.08 + high - 0.08 * low
 
     def change(member: int) -> Clearness:
         return lambda lat, lon, season: (
-            (-0.018, -0.008, 0.008, -0.014)[member] * (1 + 0.3 * (lat - 38.5) - 0.5 * summer(season)) + 0 * lon
+            (-0.018, -0.008, 0.008, -0.014)[member] * (1 + 0.3 * (lat - 38.5) - 0.5 * summer(season))
         )
 
     stations, islands = read_places(bundle.ROOT / "data/stations/azores.csv"), {"São Jorge": (38.65, -28.08)}
-    grid = grids.regular(_AZORES, resolution)
+    grid = regular_grid(_AZORES, resolution)
     near = (island_of(grid, coasts(stations, islands), 1.8 * resolution) != "").values
     cells = xr.Dataset(
         coords={name: ("site", axis.values[near]) for name, axis in zip(("lat", "lon"), places(grid), strict=True)}
     )
     lat, _ = places(cells)
-    sky = climatology.clear_sky(lat, 0 * lat - 33)  # that of the open sea; the hills are in the climate
+    sky = climatology.clear_sky(lat, xr.full_like(lat, -33))  # that of the open sea; the hills are in the climate
     years = (1999, 2009), (1989, 2010), (1989, 2010), {(2040, 2059): 1.0, (2080, 2099): 0.3}
     area = _area(_Design(cells, sky, stations, climate, bias, change, *years), seed)
-    return replace(area, observed=_patchy(area.observed, seed, 2200), islands=islands, borrow={"São Jorge": "Faial"})
+    return replace(area, observed=_with_gaps(area.observed, seed, 2200), islands=islands, borrow={"São Jorge": "Faial"})
+
+
+def place(lat: float, lon: float, seed: int = 0) -> tuple[dict[str, xr.DataArray], dict[str, float]]:
+    """Five free runs of a baseline and a future, each on 4 x 4 cells of its own; and their true changes in percent."""
+    check_seed(seed)
+    if abs(lat) > 80 or abs(lon) > 160:
+        raise InputError(f"the simulated models do not reach {lat}, {lon}; give your own models")
+    runs, rng = {}, np.random.default_rng([seed, 0])
+    for number, (name, (km, calendar, index, change)) in enumerate(_PLACE_MEMBERS.items()):
+        north = km / KM_PER_DEGREE
+        east = north / np.cos(np.radians(lat))
+        up, across = lat + north * rng.uniform(-0.4, 0.4), lon + east * rng.uniform(-0.4, 0.4)
+        cells = regular_grid((across - 2 * east, across + 2 * east, up - 2 * north, up + 2 * north), km)
+        weather, sky = Weather((seed, 1, number)), clear_sky(cells, km)
+        parts = [
+            irradiance(weather.anomaly(cells, days(*years, calendar)), sky, _seasonal(index * factor), 1.1, 0.9)
+            for years, factor in zip(PLACE_YEARS, (1.0, 1 + change), strict=True)
+        ]
+        runs[name] = xr.concat([part.drop_vars("expected") for part in parts], "time").compute()
+    return runs, {name: 100 * change for name, (*_, change) in _PLACE_MEMBERS.items()}
 
 
 def _area(design: _Design, seed: int) -> Area:
     real, cells, stations = Weather((seed, 0)), design.cells, design.stations
 
     def modelled(anomaly: xr.DataArray, *more: Clearness) -> xr.DataArray:
-        parts = (design.climate, design.bias, *more)
-        return irradiance(anomaly, design.sky, lambda *at: sum((part(*at) for part in parts), np.zeros(1)), 1.1, 0.9)
+        return irradiance(anomaly, design.sky, summed(design.climate, design.bias, *more), 1.1, 0.9)
 
     def scaled(part: Clearness, share: float) -> Clearness:
         return lambda *at: share * part(*at)
@@ -166,13 +209,11 @@ def _area(design: _Design, seed: int) -> Area:
     )
     time = days(*design.hindcast)
     drift = Weather((seed, 2), range_km=250).anomaly(cells, time)
-    hindcast = modelled(_FOLLOWS * real.anomaly(cells, time) + np.sqrt(1 - _FOLLOWS**2) * drift)
+    hindcast = modelled(_CORRELATION * real.anomaly(cells, time) + np.sqrt(1 - _CORRELATION**2) * drift)
     baseline, future, changes = {}, {}, {}
     for number, (member, calendar) in enumerate(_MEMBERS.items()):
-        weather, driver = (
-            Weather((seed, 3, number)),
-            scaled(lambda lat, lon, season: 1 + 0 * lat, (0.005, -0.02, 0.015, -0.01)[number]),
-        )
+        weather = Weather((seed, 3, number))
+        driver = scaled(lambda lat, lon, season: np.ones_like(lat), _DRIVER_BIASES[number])
         before = modelled(weather.anomaly(cells, days(*design.baseline, calendar)), driver)
         after = {
             "{}-{}".format(*years): modelled(
@@ -180,25 +221,23 @@ def _area(design: _Design, seed: int) -> Area:
             )
             for years, share in design.futures.items()
         }
-        changes[member] = [_expected(run) - _expected(before) for run in after.values()]
-        baseline[member], future[member] = (
-            before.drop_vars("expected"),
-            {name: run.drop_vars("expected") for name, run in after.items()},
-        )
-    planted = {
-        "mean": _expected(irradiance(drift[:1], design.sky, design.climate, 1.03)),
+        changes[member] = [expected(run) - expected(before) for run in after.values()]
+        baseline[member] = before.drop_vars("expected")
+        future[member] = {name: run.drop_vars("expected") for name, run in after.items()}
+    truth = {
+        "mean": expected(irradiance(drift[:1], design.sky, design.climate, 1.03)),
         "change": xr.concat(changes["GCM-1"], "horizon").assign_coords(horizon=list(future["GCM-1"])),
     }
     return Area(
-        observed.drop_vars("expected").compute(), hindcast.drop_vars("expected"), baseline, future, planted=planted
+        observed.drop_vars("expected").compute(), hindcast.drop_vars("expected"), baseline, future, planted=truth
     )
 
 
-def _expected(field: xr.DataArray) -> xr.DataArray:
-    return field["expected"].reset_coords("expected", drop=True)
+def _seasonal(index: float) -> Clearness:
+    return lambda lat, lon, season: index * (1 + 0.08 * np.sign(lat) * summer(season))
 
 
-def _patchy(observed: xr.DataArray, seed: int, shortest: int) -> xr.DataArray:
+def _with_gaps(observed: xr.DataArray, seed: int, shortest: int) -> xr.DataArray:
     """Some stations open late, and all have outages."""
     rng, values = np.random.default_rng([seed, 4]), observed.values.copy()
     for series in values.T:
@@ -220,7 +259,7 @@ def _clouds(area: Area, seed: int) -> dict[str, xr.DataArray]:
     )
     low = total * rng.random(total.shape)
     high = 1 - (1 - total) / (1 - low)
-    layers = xr.concat([0.6 * low, low, 0.3 * low, 0 * low, high, 0.5 * high], "level")
+    layers = xr.concat([0.6 * low, low, 0.3 * low, xr.zeros_like(low), high, 0.5 * high], "level")
     return {
         name: part.rename("cloud_cover").assign_attrs(units="1")
         for name, part in {"observed": seen, "modelled": layers}.items()

@@ -1,4 +1,4 @@
-"""A twin of the regridding study on the coast of California. Nothing in it describes a real model."""
+"""Synthetic data for the regridding study, on the coast of California. It describes no real model."""
 
 import numpy as np
 import xarray as xr
@@ -7,8 +7,7 @@ from scipy.spatial.distance import cdist
 
 from solarstats.errors import InputError, check_seed
 from solarstats.io.ensemble import Ensemble
-from solarstats.simulate import grids
-from solarstats.simulate.weather import days, irradiance
+from solarstats.simulate.weather import days, irradiance, lambert_grid, regular_grid, rotated_grid
 from solarstats.solar.climatology import clear_sky
 from solarstats.spatial.grids import places, space_coords, vectors
 from solarstats.spatial.outlines import on_land
@@ -43,17 +42,17 @@ def california(resolution: float = 25.0, seed: int = 0, shared: float = 0.0) -> 
 
     >>> import numpy as np
     >>> import solarstats as ss
-    >>> twin = ss.simulate.california(resolution=200)
+    >>> synthetic = ss.simulate.california(resolution=200)
     >>> cell = {"lat": 36, "lon": -121}
-    >>> y, x = (each.sel(cell, method="nearest") for each in (twin.observed, twin.planted["fields"]))
+    >>> y, x = (each.sel(cell, method="nearest") for each in (synthetic.observed, synthetic.planted["fields"]))
     >>> fit = ss.regridding.regress(y, x, method="naive", seasonal=2)
-    >>> np.allclose(fit.estimate[1:4], twin.planted["weights"], atol=0.02)
+    >>> np.allclose(fit.estimate[1:4], synthetic.planted["weights"], atol=0.02)
     True
     """
     check_seed(seed)
     if not 15 <= resolution <= 200 or not 0 <= shared <= 1:
         raise InputError(f"resolution is {resolution!r} and shared {shared!r}; give 15 to 200 km, and 0 to 1")
-    cells = grids.regular(_BOX, 20)
+    cells = regular_grid(_BOX, 20)
     lat, lon = places(cells)
     apart = np.linalg.norm(vectors(lat, lon) - vectors(*np.array(_CENTRE)), axis=1).reshape(lat.shape)
     apart[~on_land(lat.values, lon.values)] = np.inf
@@ -63,9 +62,9 @@ def california(resolution: float = 25.0, seed: int = 0, shared: float = 0.0) -> 
     box = (*(chosen["lon"].values[[0, -1]] + [-margin, margin]), *(chosen["lat"].values[[0, -1]] + [-margin, margin]))
     wider = (box[0] - 1.3 * margin, box[1] + 1.3 * margin, box[2] - 1.1 * margin, box[3] + 1.1 * margin)
     native = [
-        grids.lambert(box, resolution, _DOMAINS[0]),
-        grids.rotated(box, 0.98 * resolution, _DOMAINS[1]),
-        grids.regular(wider, 1.1 * resolution),
+        lambert_grid(box, resolution, _DOMAINS[0]),
+        rotated_grid(box, 0.98 * resolution, _DOMAINS[1]),
+        regular_grid(wider, 1.1 * resolution),
     ]
 
     time, rng = days(1998, 2009), np.random.default_rng(seed)
@@ -73,8 +72,8 @@ def california(resolution: float = 25.0, seed: int = 0, shared: float = 0.0) -> 
     everywhere, bounds = np.vstack(spots), np.cumsum([0, *map(len, spots)])
     driven = _systems(everywhere, time.size, rng)
     common = _clouds(everywhere, time.size, rng) if shared else np.zeros_like(driven)
-    # The clear sky is one smooth field for all, so that only the weather is in doubt.
-    lattice = grids.regular(
+    # The clear sky is one smooth field for all, so that regridding errors come from the weather alone.
+    lattice = regular_grid(
         (wider[0] - 3 * margin, wider[1] + 3 * margin, wider[2] - 3 * margin, wider[3] + 3 * margin), 40
     )
     blur = np.exp(-((cdist(everywhere, vectors(*places(lattice))) / 100) ** 2))
@@ -96,8 +95,8 @@ def california(resolution: float = 25.0, seed: int = 0, shared: float = 0.0) -> 
     weights = xr.DataArray(list(_WEIGHTS.values()), {"model": list(_WEIGHTS)})
     fields = xr.concat(exact, weights["model"])
     daily = xr.DataArray(sky[: bounds[1]].mean(axis=0)[calendars.day_index(time)], time.coords)
-    level = daily.groupby("time.month").mean().values[time.dt.month.values - 1, None, None]
-    observed = exact[0].copy(data=level * (0.1 + _NOISE * rng.standard_normal(exact[0].shape)))
+    monthly = daily.groupby("time.month").mean().values[time.dt.month.values - 1, None, None]
+    observed = exact[0].copy(data=monthly * (0.1 + _NOISE * rng.standard_normal(exact[0].shape)))
     observed = (observed + (weights * fields).sum("model", skipna=False)).rename("ghi").assign_attrs(units="W m-2")
     return Ensemble(observed, reanalysis=runs, planted={"weights": weights, "fields": fields})
 

@@ -1,4 +1,4 @@
-"""A twin of Bailey et al.'s design over the contiguous United States. Nothing in it describes a real model."""
+"""Synthetic data with Bailey et al.'s design, over the contiguous United States. It describes no real model."""
 
 from dataclasses import dataclass
 
@@ -8,8 +8,20 @@ import xarray as xr
 
 from solarstats.errors import InputError, check_seed
 from solarstats.io.ensemble import Ensemble
-from solarstats.simulate import grids
-from solarstats.simulate.weather import Clearness, Weather, clear_sky, days, irradiance, patch, summer
+from solarstats.simulate.weather import (
+    Clearness,
+    Weather,
+    clear_sky,
+    days,
+    expected,
+    irradiance,
+    lambert_grid,
+    patch,
+    regular_grid,
+    rotated_grid,
+    summed,
+    summer,
+)
 from solarstats.spatial.grids import places, space_coords
 from solarstats.spatial.outlines import on_land
 from solarstats.timeseries import calendars
@@ -55,26 +67,26 @@ _PAIRS: dict[str, Clearness] = {"RCM-A/GCM-2": lambda lat, lon, _: -0.08 * patch
 def conus(resolution: float = 100.0, seed: int = 0) -> Ensemble:
     """A reference, and two RCMs that are each driven by a reanalysis and by two GCMs, as lazy dask arrays.
 
-    The reference has cells of `resolution` km (the paper's is 20), and the RCMs cells a quarter larger, on a Lambert
-    and a rotated grid. Years and calendars are the paper's. RCM-A is too sunny and too steady, and RCM-B the reverse.
-    Each GCM adds a bias of its own, and RCM-A under GCM-2 one more, in the north-east.
+    The reference has cells of `resolution` km (Bailey et al.'s has 20), and the RCMs cells a quarter larger, on a
+    Lambert and a rotated grid. Years and calendars are theirs. RCM-A is too sunny and varies too little, and RCM-B the
+    reverse. Each GCM adds a bias of its own, and RCM-A under GCM-2 one more, in the north-east.
 
     Returns an Ensemble in W/m2, whose `expected` holds each field's true mean. Each `seed` gives other weather.
 
     Examples
     --------
     >>> import solarstats as ss
-    >>> twin = ss.simulate.conus(resolution=500)
-    >>> bool(twin.expected["RCM-A"].mean() > twin.expected["RCM-B"].mean())
+    >>> synthetic = ss.simulate.conus(resolution=500)
+    >>> bool(synthetic.expected["RCM-A"].mean() > synthetic.expected["RCM-B"].mean())
     True
-    >>> list(twin.runs)
+    >>> list(synthetic.runs)
     ['RCM-A/GCM-1', 'RCM-A/GCM-2', 'RCM-B/GCM-1', 'RCM-B/GCM-2']
     """
     check_seed(seed)
     if not 10 <= resolution <= 500:
         raise InputError(f"resolution is {resolution!r}; give 10 to 500 km")
-    cells = grids.regular(_BOX, resolution)
-    native = {"RCM-A": grids.lambert(_BOX, 1.25 * resolution), "RCM-B": grids.rotated(_BOX, 1.25 * resolution)}
+    cells = regular_grid(_BOX, resolution)
+    native = {"RCM-A": lambert_grid(_BOX, 1.25 * resolution), "RCM-B": rotated_grid(_BOX, 1.25 * resolution)}
     lat, lon = places(cells)
     border = shapely.from_wkt(f"POLYGON(({_BORDER}))")
     land = lat.copy(data=on_land(lat.values, lon.values, 10_000) & shapely.contains_xy(border, lon.values, lat.values))
@@ -89,13 +101,9 @@ def conus(resolution: float = 100.0, seed: int = 0) -> Ensemble:
             time = days(*_YEARS["runs" if gcm else "reanalysis"], _CALENDARS.get(name, "standard"))
             driven, own = (Weather((seed, *key)).anomaly(native[rcm], time) for key in ([driver], [driver, 1 + number]))
             anomaly = (1 - _OWN_WEATHER) ** 0.5 * driven + _OWN_WEATHER**0.5 * own
+            fields[name] = irradiance(anomaly, sky, summed(*parts), model.top, model.skew)
 
-            def clearness(*at: np.ndarray, parts: list[Clearness] = parts) -> np.ndarray:
-                return sum((part(*at) for part in parts), np.zeros(1))
-
-            fields[name] = irradiance(anomaly, sky, clearness, model.top, model.skew)
-
-    expected = {name: field["expected"].reset_coords("expected", drop=True) for name, field in fields.items()}
+    means = {name: expected(field) for name, field in fields.items()}
     fields = {name: field.drop_vars("expected") for name, field in fields.items()}
     year = days(2001, 2001)
     clear = clear.isel(day=xr.DataArray(calendars.day_index(year), year.coords))
@@ -111,5 +119,5 @@ def conus(resolution: float = 100.0, seed: int = 0) -> Ensemble:
             for band, (west, east) in _BANDS.items()
         },
         periods=_PERIODS,
-        expected={**expected, "observed": expected["observed"].where(land)},
+        expected={**means, "observed": means["observed"].where(land)},
     )

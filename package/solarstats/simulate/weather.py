@@ -1,4 +1,8 @@
-"""The weather generator: daily GHI as a clear sky times a skewed, persistent, spatially smooth clearness."""
+"""The weather generator, and the grids that it is sampled on.
+
+Daily GHI is a clear sky times a clear-sky index that is skewed, autocorrelated and smooth in space. A grid covers a box
+of west, east, south and north, at a spacing in km.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -6,6 +10,7 @@ from functools import cache
 
 import dask.array
 import numpy as np
+import pyproj
 import xarray as xr
 from scipy.signal import lfilter
 from scipy.special import beta, log_ndtr
@@ -15,7 +20,9 @@ from solarstats.spatial.grids import places, space_coords, vectors
 from solarstats.timeseries import calendars
 
 Clearness = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]  # of lat, lon and the position in the year
+Box = tuple[float, float, float, float]
 
+KM_PER_DEGREE = 111.2
 _WAVES = 128
 _DARKEST = 0.06  # the clear-sky index under the thickest cloud
 _ORIGIN = 1900  # weather is drawn year by year from here, so that any period of one seed is the same weather
@@ -61,7 +68,7 @@ def clear_sky(cells: xr.DataArray | xr.Dataset, km: float) -> xr.DataArray:
     """The clear-sky climatology of cells `km` wide. A wide one is sampled at several places, to even out its hills."""
     lat, lon = places(cells)
     count = int(np.clip(km // 25, 1, 4))
-    steps = ((np.arange(count) + 0.5) / count - 0.5) * km / 111.2
+    steps = ((np.arange(count) + 0.5) / count - 0.5) * km / KM_PER_DEGREE
     samples = [
         climatology.clear_sky(lat + up, lon + across / np.cos(np.radians(lat))) for up in steps for across in steps
     ]
@@ -78,7 +85,7 @@ def irradiance(
     """
     lat, lon = (axis.values for axis in places(anomaly))
     season = ((np.arange(calendars.DAYS) + 0.5) / calendars.DAYS).reshape(-1, *[1] * lat.ndim)
-    mean = np.clip(clearness(lat, lon, season) + 0 * lat + 0 * season, 0.2, 0.96 * top)
+    mean = np.clip(np.full((calendars.DAYS, *lat.shape), clearness(lat, lon, season)), 0.2, 0.96 * top)
     shapes, means = _shapes(skew)
     power = (1 / np.interp((mean - _DARKEST) / (top - _DARKEST), means, shapes)).astype(np.float32)
     clear = np.moveaxis(sky.values, -1, 0).astype(np.float32)
@@ -90,8 +97,18 @@ def irradiance(
     day = calendars.day_index(anomaly["time"]).reshape(-1, *[1] * lat.ndim)
     days = dask.array.from_array(day, chunks=(anomaly.data.chunks[0], *[1] * lat.ndim))
     field = anomaly.copy(data=dask.array.map_blocks(block, anomaly.data, days, meta=np.empty((0,) * day.ndim, "f4")))
-    expected = (anomaly.dims[1:], (clear * mean).mean(axis=0))
-    return field.assign_coords(expected=expected).rename("ghi").assign_attrs(units="W m-2")
+    truth = (anomaly.dims[1:], (clear * mean).mean(axis=0))
+    return field.assign_coords(expected=truth).rename("ghi").assign_attrs(units="W m-2")
+
+
+def summed(*parts: Clearness) -> Clearness:
+    """The sum of some parts of the mean clear-sky index, such as a climate and a model's bias."""
+    return lambda lat, lon, season: sum((part(lat, lon, season) for part in parts), np.zeros(1))
+
+
+def expected(field: xr.DataArray) -> xr.DataArray:
+    """The true long-term mean of a field that `irradiance` made."""
+    return field["expected"].reset_coords("expected", drop=True)
 
 
 def patch(lat: np.ndarray, lon: np.ndarray, centre: tuple[float, float], degrees: float) -> np.ndarray:
@@ -116,3 +133,39 @@ def _shapes(skew: float) -> tuple[np.ndarray, np.ndarray]:
     """A table from the first shape of Kumaraswamy's distribution to its mean."""
     shapes = np.geomspace(0.05, 200, 2000)
     return shapes, skew * beta(1 + 1 / shapes, skew)
+
+
+def regular_grid(box: Box, km: float) -> xr.Dataset:
+    """Even in latitude and longitude, with cells that are square in the middle of the box."""
+    west, east, south, north = box
+    step = km / KM_PER_DEGREE
+    across = step / np.cos(np.radians((south + north) / 2))
+    return xr.Dataset(
+        coords={"lat": np.arange(south + step / 2, north, step), "lon": np.arange(west + across / 2, east, across)}
+    )
+
+
+def lambert_grid(box: Box, km: float, domain: Box | None = None) -> xr.Dataset:
+    """Lambert's conformal conic projection, as WRF uses. It is centred on the box, or on a wider `domain`."""
+    west, east, south, north = domain or box
+    third = (north - south) / 3
+    crs = pyproj.CRS(proj="lcc", lat_1=south + third, lat_2=north - third, lon_0=(west + east) / 2, units="km")
+    return _projected(crs, box, km, ("y", "x"))
+
+
+def rotated_grid(box: Box, km: float, domain: Box | None = None) -> xr.Dataset:
+    """Even in the coordinates of a globe turned so that its equator runs through the box, or the `domain`."""
+    west, east, south, north = domain or box
+    pole = {"grid_north_pole_latitude": 90 - (south + north) / 2, "grid_north_pole_longitude": (west + east) / 2 + 180}
+    crs = pyproj.CRS.from_cf({"grid_mapping_name": "rotated_latitude_longitude", **pole})
+    return _projected(crs, box, km / KM_PER_DEGREE, ("rlat", "rlon"))
+
+
+def _projected(crs: pyproj.CRS, box: Box, step: float, dims: tuple[str, str]) -> xr.Dataset:
+    west, east, south, north = box
+    transformer = pyproj.Transformer.from_crs("EPSG:4326", crs, always_xy=True)
+    corners = transformer.transform(*np.meshgrid(np.linspace(west, east, 21), np.linspace(south, north, 21)))
+    x, y = (np.arange(axis.min() - step, axis.max() + 2 * step, step) for axis in corners)
+    across, up = np.meshgrid(x, y)
+    lon, lat = transformer.transform(across, up, direction="INVERSE")
+    return xr.Dataset(coords={dims[0]: y, dims[1]: x, "lat": (dims, lat), "lon": (dims, lon)})
