@@ -1,6 +1,6 @@
 # The data sets. A record is named SET or SET/RECORD; the bare name means the first.
 # An embedded set is read from inside a dependency. A public set's files are listed in files.csv.
-# `reader` names a function of solarstats.datasets.readers, and `options` are its arguments.
+# `reader` names a function of solarstats.datasets.readers, .modelled or .networks, and `options` are its arguments.
 
 golden-nsrdb:
   kind: satellite
@@ -73,7 +73,7 @@ twin-conus:
   terms: made anew from its seed on each use
   caveat: The models and the regions are made up, and nothing here is a finding about a real model or place.
   package: solarstats
-  reader: twin
+  reader: synthetic_conus
   records:
     main: {title: A twin of the paper's design over the contiguous United States, files: simulate/conus.py}
 
@@ -84,7 +84,7 @@ twin-california:
   terms: made anew from its seed on each use
   caveat: The models and their weights are made up, and nothing here is a finding about a real model or place.
   package: solarstats
-  reader: twin_california
+  reader: synthetic_california
   records:
     main: {title: A twin of the paper's design on the coast of California, files: simulate/california.py}
 
@@ -95,7 +95,7 @@ twin-iberia:
   terms: made anew from its seed on each use
   caveat: The stations are towns that stand in for the thesis's, and nothing here is a finding about a real model or place.
   package: solarstats
-  reader: twin_iberia
+  reader: synthetic_iberia
   records:
     main: {title: A twin of the thesis's design over Iberia, files: simulate/areas.py}
 
@@ -106,7 +106,7 @@ twin-azores:
   terms: made anew from its seed on each use
   caveat: The coasts are real and the sites roughly placed. Nothing else here is a finding about a real model or place.
   package: solarstats
-  reader: twin_azores
+  reader: synthetic_azores
   records:
     main: {title: A twin of the thesis's design in the Azores, files: simulate/areas.py}
 
@@ -117,7 +117,7 @@ twin-place:
   terms: made anew from its seed on each use
   caveat: The models are made up, and their future is no finding about this or any place.
   package: solarstats
-  reader: twin_place
+  reader: synthetic_place
   records:
     main: {title: Five made-up climate models, files: simulate/areas.py}
 

@@ -12,6 +12,10 @@ from typing import Any
 MOVED = {
     "calendars": "timeseries.calendars",
     "calendars.daily_means": "solar.diurnal.daily_means",
+    "datasets.download": "datasets.registry",
+    "io.grid": "io.grids.reading",
+    "io.regions": "io.places",
+    "io.station": "io.stations.reading",
     "machine": "_runtime.machine",
     "regridding.blocks": "regridding.interpolation",
     "regridding.regression.orders": "regridding.regression.fitting",

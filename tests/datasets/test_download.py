@@ -6,7 +6,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 
 import solarstats as ss
-from solarstats.datasets import download, registry
+from solarstats.datasets import registry
 from support import weather
 
 CONTENT = weather(lat=55.8, lon=12.5).rename_axis("time").to_csv().encode()
@@ -56,16 +56,16 @@ def test_only_fetch_downloads_and_only_once(server, cli):
 
 
 def test_a_damaged_file_is_refused_until_it_is_fetched_again(server):
-    (path,) = download.fetch("dtu-2016")
+    (path,) = registry.fetch("dtu-2016")
     path.write_bytes(CONTENT.replace(b"1", b"2"))
     with pytest.raises(ss.InputError, match="checksum"):
         ss.datasets.load_station("dtu-2016")
-    assert download.fetch("dtu-2016")[0].read_bytes() == CONTENT
+    assert registry.fetch("dtu-2016")[0].read_bytes() == CONTENT
 
 
 def test_a_passing_fault_is_retried(server):
     server.replies = [(503, b"", 0)]
-    assert download.fetch("dtu-2016")[0].read_bytes() == CONTENT
+    assert registry.fetch("dtu-2016")[0].read_bytes() == CONTENT
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import solarstats as ss
-from solarstats.io import containers, text
+from solarstats.io.tables import files
 from support import LISBON, weather
 
 GHI = weather(days=2, step="30min", start="2021-06-12 00:30")["ghi"].round(1)
@@ -134,9 +134,9 @@ def test_any_spelling_of_a_table(tmp_path_factory, clock, unit, marks, encoding,
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_limits(read, monkeypatch, content, message):
-    monkeypatch.setattr(text, "MAX_BYTES", 100_000)
-    monkeypatch.setattr(containers, "MAX_MEMBERS", 50)
-    monkeypatch.setattr(containers, "MAX_CELLS", 200)
+    monkeypatch.setattr(files, "MAX_BYTES", 100_000)
+    monkeypatch.setattr(files, "MAX_MEMBERS", 50)
+    monkeypatch.setattr(files, "MAX_CELLS", 200)
     with pytest.raises(ss.InputError, match=f"export: .*{message}"):
         read(content)
 

@@ -1,3 +1,6 @@
+import random
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pvlib
@@ -5,6 +8,8 @@ import pytest
 
 import providers
 import solarstats as ss
+from solarstats.io.stations import formats
+from solarstats.io.stations.plain import Profile
 from support import weather
 
 
@@ -73,3 +78,58 @@ def test_real_surfrad_files_agree_with_their_own_zenith(public, record):
     np.testing.assert_array_equal(station["ghi"], theirs["ghi"])
     high = theirs["solar_zenith"].to_numpy() < 75
     np.testing.assert_allclose(ss.solar.geometry(station)["zenith"][high], theirs["solar_zenith"][high], atol=0.1)
+
+
+@pytest.fixture(scope="module")
+def samples():
+    """Some texts of each format, by its name."""
+    frame, place, real = weather(days=1, step="1h"), (38.7, -9.1), Path(pvlib.__file__).parent / "data"
+    return {
+        "BSRN": [providers.bsrn(frame, *place)],
+        "BSRN at PANGAEA": [providers.pangaea(frame, *place)],
+        "CAMS": [providers.cams(frame, *place)],
+        "DWD": ["STATIONS_ID;MESS_DATUM;FG_LBERG\n3987;2021060112:09;250\n"],
+        "EPW": ["LOCATION,Lisbon,,PRT,IWEC,085360,38.7,-9.1,0,71\nDATA PERIODS,1,1,Data,Sunday,1/1,12/31\n"],
+        "MIDC": ["DATE (MM/DD/YYYY),MST,Global PSP [W/m^2]\n06/01/2021,12:00,900\n"],
+        "NASA POWER": [providers.power_csv(frame, *place), providers.power_json(frame, *place)],
+        "NSRDB": [providers.nsrdb(frame, *place)],
+        "PVGIS": [providers.pvgis_csv(frame, *place), providers.pvgis_json(frame, *place)],
+        "SRML": ["94255\t2018\t1000\t0\n1\t1\t0\t12\n"],
+        "SURFRAD": [providers.surfrad("2021-06-01")],
+        "TMY3": [(real / "723170TYA.CSV").read_text()],
+    }
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_every_format_is_recognised_whatever_the_order_of_the_table(samples, monkeypatch, seed):
+    monkeypatch.setattr(formats, "FORMATS", random.Random(seed).sample(formats.FORMATS, len(formats.FORMATS)))
+    assert sorted(each.name for each in formats.FORMATS) == sorted(samples)
+    for name, texts in samples.items():
+        assert {formats.recognise(text).name for text in texts} == {name}
+    assert formats.recognise(weather().to_csv()) is None
+    assert formats.kind_of("PVGIS EPW") == "satellite or reanalysis"
+    with pytest.raises(ss.InputError, match="opens like both DWD and NSRDB"):
+        formats.recognise("MESS_DATUM\n" + samples["NSRDB"][0])
+
+
+def test_a_new_format_is_one_profile_and_one_row(tmp_path, monkeypatch):
+    profile = Profile(
+        "Acme",
+        header=["Stamp", "SW_IN"],
+        columns={"time": "Stamp", "ghi": "SW_IN", "dhi": "SW_DIF"},
+        place={"lat": "north=", "lon": "east="},
+        tz="UTC+1",
+        label="end",
+        units={"ghi": "kW/m2"},
+    )
+    row = formats.Format("Acme", formats.opens_with("Acme export"), profile.read, "satellite")
+    monkeypatch.setattr(formats, "FORMATS", [*formats.FORMATS, row])
+    path = tmp_path / "acme.txt"
+    path.write_text("Acme export\nnorth=38.7 east=-9.1\nStamp;sw_in\n2021-06-01 13:00;0.8\n2021-06-01 14:00;0.85\n")
+    station = ss.datasets.load_station(path)
+    np.testing.assert_allclose(station["ghi"], [800, 850])
+    assert station.indexes["time"][0] == pd.Timestamp("2021-06-01 11:30")
+    assert (float(station["lat"]), float(station["lon"]), station.attrs["kind"]) == (38.7, -9.1, "satellite")
+    path.write_text("Acme export\nno table")
+    with pytest.raises(ss.InputError, match="lacks its table"):
+        ss.read_station(path)

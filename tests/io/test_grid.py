@@ -6,7 +6,7 @@ import xarray as xr
 
 import solarstats as ss
 from solarstats.datasets.registry import catalogue
-from solarstats.io import grid
+from solarstats.io.grids import reading
 from solarstats.simulate.weather import rotated_grid
 from support import field
 
@@ -36,7 +36,7 @@ def test_overlapping_files_and_zarr_join_and_absent_days_become_nan(tmp_path, mo
     written(whole[390:500], tmp_path / "rsds_a.nc")
     written(whole[:400], tmp_path / "rsds_b.nc")
     whole[510:].to_dataset(name="rsds").to_zarr(tmp_path / "rsds_c.zarr", zarr_format=2)
-    monkeypatch.setattr(grid, "_IN_MEMORY_BYTES", 0)
+    monkeypatch.setattr(reading, "_IN_MEMORY_BYTES", 0)
     result = ss.read_grid(tmp_path / "rsds_*")
     assert result.chunks
     whole[500:510] = np.nan

@@ -1,4 +1,4 @@
-"""Each provider's format gives the right place, clock and units: on planted series, and on real samples."""
+"""Each provider's format gives the right place, clock and units: on synthetic series, and on real samples."""
 
 from pathlib import Path
 
@@ -31,7 +31,7 @@ INSTANTS = weather(3, "1h", "2021-06-01 00:10", *PLACE, cloud=0.3)
     ],
     ids=lambda value: getattr(value, "__name__", ""),
 )
-def test_a_planted_series_comes_back_and_a_cut_file_is_never_misread(tmp_path, layout, frame, shift, source):
+def test_a_known_series_comes_back_and_a_cut_file_is_never_misread(tmp_path, layout, frame, shift, source):
     path, text = tmp_path / "file", layout(frame.shift(-1, freq=shift) if shift != "0s" else frame, *PLACE)
     path.write_text(text, encoding="utf-8")
     station = ss.read_station(path)

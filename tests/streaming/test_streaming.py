@@ -17,7 +17,7 @@ import solarstats as ss
 from solarstats import projection, streaming
 from solarstats._runtime import store
 from solarstats.bias import experiment
-from solarstats.io import cf, grid
+from solarstats.io.grids import cf, reading
 from solarstats.projection import experiment as maps
 from solarstats.regridding import rows
 from solarstats.streaming import sessions, tiles
@@ -43,7 +43,7 @@ def opened(path, group=None):
 def _small_pieces(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(tiles, "TILE_VALUES", 16 * 3 * 1461)
-    monkeypatch.setattr(grid, "_IN_MEMORY_BYTES", 0)
+    monkeypatch.setattr(reading, "_IN_MEMORY_BYTES", 0)
     monkeypatch.setattr(cf, "_CHUNK_BYTES", 50_000)
     monkeypatch.setattr(rows, "_CHUNK_VALUES", 10_000)
     save("observed.zarr", OBSERVED, time=200)

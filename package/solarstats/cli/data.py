@@ -33,17 +33,16 @@ def fetch(
     ] = None,
 ) -> None:
     """Download public data sets and verify their checksums, or download from a service."""
-    from solarstats.datasets import download
-    from solarstats.datasets.registry import catalogue
+    from solarstats.datasets import registry
     from solarstats.services import named
 
     for request in filter(named.is_request, names or []):
         print(*named.download(request), sep="\n")
-    sets = [name for name in names or catalogue() if not named.is_request(name)]
-    chosen = [download.dataset_named(name) for name in sets]
+    sets = [name for name in names or registry.catalogue() if not named.is_request(name)]
+    chosen = [registry.dataset_named(name) for name in sets]
     for dataset in chosen:
         with progress() as update:
             for done, file in enumerate(dataset.files):
                 update(dataset.name, done, len(dataset.files))
-                download.ensured(file)
+                registry.fetch_file(file)
         print(f"{dataset.name}: {bundle.data_home() / dataset.name if dataset.files else 'embedded'}")

@@ -1,5 +1,6 @@
 """The commands that work on gridded files."""
 
+import math
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -140,7 +141,9 @@ def regrid(
         with blaming(f"{paths[0]} onto {onto}"):
             options = {"extrapolate": extrapolate, "draws": draws, "sill": sill, "nugget": nugget, "seed": seed}
             result = regridding.regrid(field, targets, method, **options)  # type: ignore[arg-type]
-            sample = field.isel(time=slice(None, None, -(-field.size // _IN_MEMORY_VALUES) | 1), missing_dims="ignore")
+            stride = math.ceil(field.size / _IN_MEMORY_VALUES)
+            stride += 1 - stride % 2  # an even one could fall on the same hours of every day
+            sample = field.isel(time=slice(None, None, stride), missing_dims="ignore")
             scores = regridding.compare(sample, nugget=nugget) if compare else None
             if not extrapolate and (outside := cells - covered(field, targets).sum()):
                 warn(f"{outside:,} of {cells:,} places are outside the field, and NaN; --extrapolate fills them")

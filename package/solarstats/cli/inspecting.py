@@ -7,8 +7,9 @@ import pandas as pd
 import xarray as xr
 
 from solarstats import solar
-from solarstats.io.record import LABELS, RADIATION, Options, Record
-from solarstats.io.zones import wall_clock
+from solarstats.io.stations.record import Options, Record
+from solarstats.io.tables.headers import RADIATION
+from solarstats.io.tables.stamps import LABELS, wall_clock
 from solarstats.quality import checks, screening, timeshifts
 from solarstats.timeseries.axis import DAY, HOUR, describe, step_of
 
@@ -23,9 +24,10 @@ def lines(station: xr.Dataset, records: Mapping[str, Record], options: Options) 
     zone = about.get("tz", "UTC")
     stamp = "%Y-%m-%d" if step == DAY else "%Y-%m-%d %H:%M"
     lat, lon = float(station["lat"]), float(station["lon"])
-    yield "Format", about["source"] + f", from {len(records):,} parts" * (len(records) > 1)
-    yield "Place", f"{abs(lat):g} {'NS'[lat < 0]}, {abs(lon):g} {'EW'[lon < 0]}, {float(station['altitude']):,.0f} m"
-    ends = wall_clock(station.indexes["time"][[0, -1]] - _half(station), zone).strftime(stamp)
+    yield "Format", f"{about['source']}, from {len(records):,} parts" if len(records) > 1 else about["source"]
+    place = f"{abs(lat):g} {'S' if lat < 0 else 'N'}, {abs(lon):g} {'W' if lon < 0 else 'E'}"
+    yield "Place", f"{place}, {float(station['altitude']):,.0f} m"
+    ends = wall_clock(station.indexes["time"][[0, -1]] - _stamp_to_middle(station), zone).strftime(stamp)
     yield "Period", f"{ends[0]} to {ends[1]}" + (f" ({about['period']})" if "period" in about else "")
     yield "Step", f"{describe(step)}; {station.sizes['time']:,} steps"
     if step < DAY:
@@ -42,8 +44,8 @@ def lines(station: xr.Dataset, records: Mapping[str, Record], options: Options) 
     if "ghi" not in station:
         return
 
-    (missing, lit), gaps = checks.missing_daylight(station), checks.gaps(station)
-    share = int(missing.sum()) / max(int(lit.sum()), 1)
+    (missing, daylight), gaps = checks.missing_daylight(station), checks.gaps(station)
+    share = int(missing.sum()) / max(int(daylight.sum()), 1)
     yield (
         "Gaps",
         f"{len(gaps):,} in daylight, with {int(missing.sum()):,} values ({share:.1%})"
@@ -75,6 +77,6 @@ def lines(station: xr.Dataset, records: Mapping[str, Record], options: Options) 
         yield "Sun", "no day is clear enough to check the clock" if np.isnan(offset) else f"GHI runs {lag}"
 
 
-def _half(station: xr.Dataset) -> pd.Timedelta:
-    """From the middle of an interval back to the file's own stamp."""
+def _stamp_to_middle(station: xr.Dataset) -> pd.Timedelta:
+    """From the file's own stamp to the middle of its interval."""
     return LABELS[station.attrs.get("label", "middle")] * step_of(station)

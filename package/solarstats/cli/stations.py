@@ -56,10 +56,10 @@ def inspect(
     """Show what was understood of a station's files, their gaps and their quality flags."""
     from solarstats._runtime import atomic
     from solarstats.cli import inspecting
-    from solarstats.io.assembly import assemble
     from solarstats.io.paths import expanded
-    from solarstats.io.record import Options
-    from solarstats.io.station import read_records
+    from solarstats.io.stations.assembly import assemble
+    from solarstats.io.stations.reading import read_records
+    from solarstats.io.stations.record import Options
 
     files = expanded(files)
     if plot:
@@ -96,8 +96,8 @@ def fill(
 ) -> None:
     """Fill the gaps in a station's GHI, and flag what was filled."""
     from solarstats import gapfill
-    from solarstats.io.record import Options
-    from solarstats.io.station import read_files, read_reference
+    from solarstats.io.stations.reading import read_files, read_reference
+    from solarstats.io.stations.record import Options
     from solarstats.io.write import write_csv
     from solarstats.quality import checks
 
@@ -135,8 +135,8 @@ def split(
 ) -> None:
     """Split a station's GHI into diffuse and direct."""
     from solarstats import separation
-    from solarstats.io.record import Options
-    from solarstats.io.station import read_files, read_reference
+    from solarstats.io.stations.reading import read_files, read_reference
+    from solarstats.io.stations.record import Options
     from solarstats.io.write import write_csv
     from solarstats.quality import screening
     from solarstats.solar.averaging import average

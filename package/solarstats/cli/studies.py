@@ -78,7 +78,7 @@ def site(
     **options: Any,
 ) -> None:
     """Report on one place: its resource and yield, diffuse and direct, and its projected change."""
-    from solarstats.services.arguments import place, today
+    from solarstats.services.client import place, today
     from solarstats.timeseries import calendars
 
     lat, lon = place(lat, lon)

@@ -69,7 +69,7 @@ def load_area(
     borrow
         For each island with no station, the island whose correction it takes.
     resolution, seed
-        For a simulated set: the size of its cells in km, and its weather.
+        For a simulated set: the size of its cells in km, and the seed of its random weather.
     **options
         Those of `read_network`.
 
@@ -105,8 +105,8 @@ def load_area(
         about = {"kind": "stations and model runs", "title": "the area", "credit": "your own data"}
         area = replace(data, about={**about, **data.about})
     elif found is None:
-        area = _own(data, stations, options)
-        area = replace(area, **_runs(hindcast, baseline, future))
+        area = _own_stations(data, stations, options)
+        area = replace(area, **_own_runs(hindcast, baseline, future))
     else:
         dataset, record = found
         if not hasattr(networks, dataset.reader):
@@ -117,7 +117,7 @@ def load_area(
         area = replace(area, about=dataset.about(data, record))
 
     covers = {"modelled": cloud, "observed": satellite_cloud}
-    covers = {**area.cloud, **{name: _cover(files) for name, files in covers.items() if files is not None}}
+    covers = {**area.cloud, **{name: _cloud_cover(files) for name, files in covers.items() if files is not None}}
     if cloud is not None and "observed" not in covers:
         raise InputError(f"{cloud}: has nothing to be scored on; give satellite_cloud, or stations with cloud_cover")
     if satellite_cloud is not None and "modelled" not in covers:
@@ -134,14 +134,14 @@ def load_area(
     if not isinstance(data, Area):
         _check_seasons(area.observed)
     return replace(
-        _periods(area, baseline_years, future_years),
+        _split_periods(area, baseline_years, future_years),
         cloud=covers if len(covers) == 2 else {},
         islands=area.islands if islands is None else islands,
         borrow=area.borrow if borrow is None else borrow,
     )
 
 
-def _own(data: Any, stations: Any, options: dict[str, Any]) -> Area:
+def _own_stations(data: Any, stations: Any, options: dict[str, Any]) -> Area:
     paths = registry.locate(data)
     if store.is_dataset(paths[0]) and stations is None:
         network = (
@@ -155,7 +155,7 @@ def _own(data: Any, stations: Any, options: dict[str, Any]) -> Area:
     return Area(network["ghi"], cloud=cloud, about=about)
 
 
-def _runs(hindcast: Any, baseline: Any, future: Any) -> dict[str, Any]:
+def _own_runs(hindcast: Any, baseline: Any, future: Any) -> dict[str, Any]:
     """Every member is brought onto the first baseline's grid."""
     if hindcast is None and baseline is None:
         raise InputError("the stations need a model to go with them; give hindcast, or baseline and future")
@@ -201,7 +201,7 @@ def _run(files: Any, read: Callable[[Any], xr.DataArray] = daily_field) -> xr.Da
     return xr.concat(domains, "site")
 
 
-def _cover(files: Any) -> xr.DataArray:
+def _cloud_cover(files: Any) -> xr.DataArray:
     """Daily fractions. A model's layers are overlapped first if they come more often than daily."""
     paths: list[Path] = registry.locate(files)
     field = read_grid(paths)
@@ -215,7 +215,7 @@ def _cover(files: Any) -> xr.DataArray:
         return daily_means(field).assign_coords(space_coords(field)).assign_attrs(units="1")
 
 
-def _during(run: xr.DataArray, years: Any, name: str) -> xr.DataArray:
+def _select_years(run: xr.DataArray, years: Any, name: str) -> xr.DataArray:
     if years is None:
         return run
     first, last = calendars.spans(years, name)[0]
@@ -225,7 +225,7 @@ def _during(run: xr.DataArray, years: Any, name: str) -> xr.DataArray:
     return calendars.years(run, first, last)
 
 
-def _periods(area: Area, baseline_years: Any, future_years: Any) -> Area:
+def _split_periods(area: Area, baseline_years: Any, future_years: Any) -> Area:
     """By default the horizons are the stretches of years that every member has after the baseline."""
     if future_years is None and not any("" in runs for runs in area.future.values()):
         whole = {}  # a data set has named its own horizons
@@ -237,21 +237,21 @@ def _periods(area: Area, baseline_years: Any, future_years: Any) -> Area:
     if whole:
         past, later = (reduce(np.intersect1d, map(_years_held, runs.values())) for runs in (area.baseline, whole))
         if baseline_years is None and np.isin(past, later).any():  # one file holds both
-            if len(stretches := _stretches(past)) < 2:
+            if len(stretches := _consecutive_spans(past)) < 2:
                 raise InputError("baseline and future share years; give baseline_years and future_years")
             baseline_years = stretches[0]
         if future_years is None:
             end = 0 if baseline_years is None else calendars.spans(baseline_years, "baseline_years")[0][1]
-            if not (future_years := _stretches(later[later > end])):
+            if not (future_years := _consecutive_spans(later[later > end])):
                 raise InputError("no year after the baseline is in every member's future; give runs of one period")
     future = {
         name: {
-            f"{first}-{last}": _during(run, [first, last], f"future {name}")
+            f"{first}-{last}": _select_years(run, [first, last], f"future {name}")
             for first, last in calendars.spans(future_years, "future_years")
         }
         for name, run in whole.items()
     }
-    baseline = {name: _during(run, baseline_years, f"baseline {name}") for name, run in area.baseline.items()}
+    baseline = {name: _select_years(run, baseline_years, f"baseline {name}") for name, run in area.baseline.items()}
     return replace(area, baseline=baseline, future=future or area.future)
 
 
@@ -262,7 +262,7 @@ def _years_held(run: xr.DataArray) -> np.ndarray:
     return np.flatnonzero(np.bincount(years) > 1)
 
 
-def _stretches(years: np.ndarray) -> list[np.ndarray]:
+def _consecutive_spans(years: np.ndarray) -> list[np.ndarray]:
     return [part[[0, -1]] for part in np.split(years, np.flatnonzero(np.diff(years) > 1) + 1) if part.size]
 
 

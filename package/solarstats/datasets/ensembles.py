@@ -48,7 +48,7 @@ def load_ensemble(
     regions
         A file for `read_regions`.
     resolution, seed
-        For a simulated set: the size of its cells in km, and its weather.
+        For a simulated set: the size of its cells in km, and the seed of its random weather.
     alone
         Whether to accept a reference that has no model beside it.
     **options
@@ -89,7 +89,7 @@ def load_ensemble(
             runs={str(name): daily_field(files) for name, files in (runs or {}).items()},
             reanalysis={str(name): daily_field(files) for name, files in (reanalysis or {}).items()},
             about={
-                "kind": "a reference" + " and model runs" * bool(runs or reanalysis),
+                "kind": "a reference and model runs" if runs or reanalysis else "a reference",
                 "title": title,
                 "credit": "your own files",
             },
@@ -123,7 +123,7 @@ def on_one_grid(ensemble: Ensemble) -> Ensemble:
     observed = ensemble.observed.compute()
     held = observed.notnull().any("time")
 
-    def moved(fields: Mapping[str, xr.DataArray]) -> dict[str, xr.DataArray]:
+    def regridded(fields: Mapping[str, xr.DataArray]) -> dict[str, xr.DataArray]:
         result = {}
         for name, field in fields.items():
             with blaming(name):
@@ -133,15 +133,15 @@ def on_one_grid(ensemble: Ensemble) -> Ensemble:
     return replace(
         ensemble,
         observed=observed,
-        runs=moved(ensemble.runs),
-        reanalysis=moved(ensemble.reanalysis),
-        clearsky=None if ensemble.clearsky is None else moved({"clearsky": ensemble.clearsky})["clearsky"],
-        expected=moved(ensemble.expected),
+        runs=regridded(ensemble.runs),
+        reanalysis=regridded(ensemble.reanalysis),
+        clearsky=None if ensemble.clearsky is None else regridded({"clearsky": ensemble.clearsky})["clearsky"],
+        expected=regridded(ensemble.expected),
     )
 
 
 def onto(field: xr.DataArray, like: xr.DataArray) -> xr.DataArray:
-    """A field on the cells of another: as it is if it has them, by block means if it is much finer, else by a plate."""
+    """A field on the cells of another: by block means if it is much finer, and else by a thin-plate spline."""
     try:
         return conformed(field, like, ("it", "the reference"))
     except InputError:

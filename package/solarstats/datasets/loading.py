@@ -10,15 +10,10 @@ from solarstats.datasets import readers, registry
 from solarstats.errors import InputError, check_choice, collected, warn
 from solarstats.io import read_station
 from solarstats.io.paths import title_of
-from solarstats.io.record import Options
-from solarstats.io.station import needed
+from solarstats.io.stations.formats import kind_of
+from solarstats.io.stations.reading import applicable_options
+from solarstats.io.stations.record import Options
 from solarstats.services.named import is_request
-
-_KINDS = {
-    **dict.fromkeys(("NSRDB", "CAMS", "NASA POWER"), "satellite"),
-    "PVGIS": "satellite or reanalysis",
-    **dict.fromkeys(("TMY3", "EPW"), "measured or modelled"),
-}
 
 
 def given_options(options: Mapping[str, Any], reader: Callable[..., Any] = read_station) -> dict[str, Any]:
@@ -35,7 +30,7 @@ def load_beside(data: Any, **options: Any) -> xr.Dataset:
         return load_station(data)
     paths = registry.locate(data)
     given = Options(**given_options(options))
-    return load_station(data, **vars(needed(paths, given)))
+    return load_station(data, **vars(applicable_options(paths, given)))
 
 
 def load_station(data: Any, **options: Any) -> xr.Dataset:
@@ -72,9 +67,8 @@ def load_station(data: Any, **options: Any) -> xr.Dataset:
         station = readers.station(paths, **given)
         title = title_of([path.name for path in paths])
         source = station.attrs["source"]
-        kind = next((kind for start, kind in _KINDS.items() if source.startswith(start)), "measured")
         credit = f"{source}, downloaded" if is_request(data) else f"your own {source} data"
-        return station.assign_attrs(title=title, kind=kind, credit=credit)
+        return station.assign_attrs(title=title, kind=kind_of(source), credit=credit)
     dataset, record = found
     if not hasattr(readers, dataset.reader):
         raise InputError(f"{data}: is a set of model runs, not a station; see: solarstats data list")

@@ -40,7 +40,7 @@ def load_members(models: Any, station: xr.Dataset, seed: int = 0) -> Members:
         about = {"kind": "model", "title": ", ".join(map(str, models)), "credit": "your own files"}
         return Members(_near({str(name): daily_field(files) for name, files in models.items()}, station), about)
     dataset, record = found
-    if dataset.reader == "twin_place":
+    if dataset.reader == "synthetic_place":
         runs, planted = place(float(station["lat"]), float(station["lon"]), seed)
         return Members(runs, dataset.about(models, record), PLACE_YEARS, planted)
     area = load_area(models, seed=seed)

@@ -19,11 +19,11 @@ _NORTH_SEA_RCMS = {"CCLM4-8-17": "CLMcom", "HIRHAM5": "DMI", "RACMO22E": "KNMI"}
 _NORTH_SEA_GCMS = {"CNRM-CM5": ("CERFACS-CNRM-CM5", "r1i1p1"), "EC-EARTH": ("EC-EARTH", "r12i1p1")}
 
 
-def twin(paths: list[Path], resolution: float | None, seed: int) -> Ensemble:
+def synthetic_conus(paths: list[Path], resolution: float | None, seed: int) -> Ensemble:
     return simulate.conus(100.0 if resolution is None else resolution, seed)
 
 
-def twin_california(paths: list[Path], resolution: float | None, seed: int) -> Ensemble:
+def synthetic_california(paths: list[Path], resolution: float | None, seed: int) -> Ensemble:
     return simulate.california(25.0 if resolution is None else resolution, seed)
 
 

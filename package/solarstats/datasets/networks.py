@@ -11,19 +11,20 @@ import pyproj
 import xarray as xr
 
 from solarstats import simulate
-from solarstats.io import places, read_grid, read_network, text
+from solarstats.io import places, read_grid, read_network
 from solarstats.io.area import Area
+from solarstats.io.tables import text
 
 _MJ_A_DAY = 1 / 0.0864  # in W/m2
 _ECAD_COPIES = (2969, 3903, 3919, 3956, 3969)  # blended series that repeat a neighbour's
 _HORTA = 2956
 
 
-def twin_iberia(paths: list[Path], resolution: float | None, seed: int) -> Area:
+def synthetic_iberia(paths: list[Path], resolution: float | None, seed: int) -> Area:
     return simulate.iberia(30.0 if resolution is None else resolution, seed)
 
 
-def twin_azores(paths: list[Path], resolution: float | None, seed: int) -> Area:
+def synthetic_azores(paths: list[Path], resolution: float | None, seed: int) -> Area:
     return simulate.azores(6.0 if resolution is None else resolution, seed)
 
 

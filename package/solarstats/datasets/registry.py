@@ -1,4 +1,4 @@
-"""What data sets there are, and where their files lie."""
+"""What data sets there are, where their files lie, and downloading the public ones."""
 
 import csv
 import fnmatch
@@ -12,12 +12,17 @@ from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import yaml
 
-from solarstats._runtime import bundle, store
+from solarstats._runtime import atomic, bundle, store
 from solarstats.errors import InputError, unknown
 from solarstats.io.paths import expanded
+
+_DEFAULT_URL = "https://raw.githubusercontent.com"
+_TIMEOUT_SECONDS = 30
+_RETRIES = 2
 
 
 @dataclass(frozen=True)
@@ -34,7 +39,8 @@ class PublicFile:
         return bundle.data_home() / self.path
 
     @property
-    def sound(self) -> bool:
+    def verified(self) -> bool:
+        """Whether it is on this machine, with the right checksum."""
         return self.local.is_file() and checksum(self.local) == self.sha256
 
 
@@ -126,7 +132,7 @@ def locate(data: Any) -> list[Path]:
     if not all(file.local.is_file() for file in files):
         raise NotFetched(dataset.name)
     for file in files:
-        if not file.sound:
+        if not file.verified:
             raise InputError(
                 f"{file.local}: does not match its checksum; replace it with: solarstats data fetch {dataset.name}"
             )
@@ -163,3 +169,70 @@ def _own_files(data: object) -> list[Path]:
     if not files:
         raise InputError(f"{data}: no such file or data set; check the path, or see: solarstats data list")
     return files
+
+
+def fetch(name: str) -> list[Path]:
+    """Download what is missing or damaged of a public data set, and verify its checksums.
+
+    The files go in the folder SOLARSTATS_DATA, by default one in the user's cache. SOLARSTATS_DATA_URL names a mirror.
+
+    Parameters
+    ----------
+    name
+        One of those that `solarstats data list` shows.
+
+    Returns
+    -------
+    list of Path
+        The set's files. An embedded set has none.
+
+    Examples
+    --------
+    >>> import solarstats as ss
+    >>> files = ss.datasets.fetch("dtu-2016")  # doctest: +SKIP
+    >>> station = ss.datasets.load_station("dtu-2016")  # doctest: +SKIP
+    """
+    return [fetch_file(file) for file in dataset_named(name).files]
+
+
+def fetch_file(file: PublicFile) -> Path:
+    """Where a file lies, after a download if it was missing or damaged."""
+    if not file.verified:
+        _download(file)
+    return file.local
+
+
+def dataset_named(name: str) -> DataSet:
+    """The set that a name, or one of its records' names, belongs to."""
+    found = lookup(name)
+    if found is None:
+        raise unknown("data set", name, catalogue())
+    return found[0]
+
+
+def _download(file: PublicFile) -> None:
+    import pooch
+    import requests
+
+    atomic.check_folder(file.local.parent)
+    base = os.environ.get("SOLARSTATS_DATA_URL", _DEFAULT_URL).rstrip("/")
+    pooch.get_logger().setLevel("ERROR")
+    store = pooch.Pooch(
+        bundle.data_home(),
+        base_url="",
+        registry={file.path: file.sha256},
+        urls={file.path: f"{base}/{quote(file.remote)}"},
+        retry_if_failed=_RETRIES,
+    )
+    try:
+        store.fetch(file.path, downloader=pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS, chunk_size=1 << 16))
+        return
+    except requests.HTTPError as error:
+        cause = f"the server answered {getattr(error.response, 'status_code', 'with an error')}"
+    except requests.RequestException:
+        cause = "the server could not be reached, or broke off"
+    except ValueError:
+        cause = "what arrived does not match its checksum"
+    except OSError as error:
+        raise InputError(f"{file.local}: cannot be written ({error.strerror}); set SOLARSTATS_DATA") from None
+    raise InputError(f"{file.path}: {cause}; try again later, or set SOLARSTATS_DATA_URL to a mirror")

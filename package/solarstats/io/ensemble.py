@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import xarray as xr
 
-from solarstats.spatial.regions import Regions
+if TYPE_CHECKING:  # it would load shapely
+    from solarstats.spatial.regions import Regions
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ class Ensemble:
     runs: Mapping[str, xr.DataArray] = field(default_factory=dict)
     reanalysis: Mapping[str, xr.DataArray] = field(default_factory=dict)
     clearsky: xr.DataArray | None = None
-    regions: Regions | None = None
+    regions: "Regions | None" = None
     periods: Mapping[str, tuple[int, int]] = field(default_factory=dict)
     expected: Mapping[str, xr.DataArray] = field(default_factory=dict)
     about: Mapping[str, str] = field(default_factory=dict)

@@ -1,22 +1,30 @@
 """Climate models' daily series at one place."""
 
+import json
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from solarstats._runtime import store
 from solarstats.errors import InputError, blaming, warn
-from solarstats.io import openmeteo
-from solarstats.io.grid import read_grid
+from solarstats.io.grids.reading import read_grid
 from solarstats.io.paths import Paths, expanded
+from solarstats.io.stations.record import parsing
+from solarstats.io.tables import stamps, text
+from solarstats.io.tables.files import decode, read_bytes
 from solarstats.solar.diurnal import daily_means
 from solarstats.spatial.footprint import REACH, spacing
 from solarstats.spatial.grids import places, space_coords, space_dims, vectors
 from solarstats.timeseries import quantities
+from solarstats.timeseries.axis import DAY
+from solarstats.timeseries.units import to_watts
 
 _FARTHEST_KM = 300.0  # from a lone series, whose cell may be a global model's
+OPEN_METEO_VARIABLE = "shortwave_radiation_sum"
 
 
 def read_members(files: Paths | Mapping[str, Paths], lat: float, lon: float) -> dict[str, xr.DataArray]:
@@ -56,7 +64,7 @@ def read_members(files: Paths | Mapping[str, Paths], lat: float, lon: float) -> 
         with blaming(paths[0]):
             if field is not None:
                 quantities.check_ghi(field, str(field.name))
-            found = _separate(name, field) if field is not None else _of_open_meteo(name, paths)
+            found = _split_members(name, field) if field is not None else _of_open_meteo(name, paths)
             members |= {member: daily_means(_nearest(each, lat, lon)) for member, each in found.items()}
     if empty := [name for name, series in members.items() if series.isnull().all()]:
         warn(f"{', '.join(empty)} {'has' if len(empty) == 1 else 'have'} no radiation there, and will be left out")
@@ -66,13 +74,14 @@ def read_members(files: Paths | Mapping[str, Paths], lat: float, lon: float) -> 
 
 
 def _of_open_meteo(name: str, paths: list[Path]) -> dict[str, xr.DataArray]:
-    parts = [openmeteo.read(path) for path in paths]
+    parts = [read_open_meteo(path) for path in paths]
     if all(len(part) == 1 for part in parts) and len(parts) > 1:
         return {name: xr.concat([series for part in parts for series in part.values()], "time").sortby("time")}
     return {member: series for part in parts for member, series in part.items()}
 
 
-def _separate(name: str, field: xr.DataArray) -> dict[str, xr.DataArray]:
+def _split_members(name: str, field: xr.DataArray) -> dict[str, xr.DataArray]:
+    """A field for each combination of the dimensions that are neither time nor space."""
     others = [dim for dim in field.dims if dim not in ("time", *space_dims(field))]
     result = {}
     for index in np.ndindex(*(field.sizes[dim] for dim in others)):
@@ -92,3 +101,50 @@ def _nearest(field: xr.DataArray, lat: float, lon: float) -> xr.DataArray:
         raise InputError(f"its nearest cell is {distance[at]:,.0f} km from {lat}, {lon}; check the place and the file")
     cell = dict(zip(space_dims(field), np.unravel_index(at, where[0].shape), strict=True))
     return field.drop_vars(space_coords(field)).isel(cell).assign_coords(lat=lat, lon=lon).compute()
+
+
+def read_open_meteo(path: Path) -> dict[str, xr.DataArray]:
+    """Each model's daily GHI in Open-Meteo's JSON or CSV, which may be all NaN. A lone model is named for the file."""
+    content = decode(read_bytes(path))
+    with parsing("an Open-Meteo file", content):
+        place, time, columns = (
+            _open_meteo_json(content) if content.lstrip().startswith("{") else _open_meteo_csv(content)
+        )
+        if not columns or not len(time):
+            raise InputError(f"has no daily {OPEN_METEO_VARIABLE}; download that variable from the climate API")
+        members = {}
+        for name, (values, unit) in columns.items():
+            # A model with no radiation has no unit either.
+            values = values if np.isnan(values).all() else values * to_watts(unit, DAY)
+            member = name.removeprefix(OPEN_METEO_VARIABLE).lstrip("_") or re.sub(r"_-?\d+\.\d.*", "", path.stem)
+            members[member] = xr.DataArray(
+                values, {"time": time.as_unit("ns"), **place}, "time", "ghi", {"units": "W m-2"}
+            )
+    if all(series.isnull().all() for series in members.values()):
+        raise InputError("has no value of radiation; choose other models")
+    return members
+
+
+def _open_meteo_json(content: str) -> tuple[dict[str, float], pd.DatetimeIndex, dict[str, tuple[np.ndarray, str]]]:
+    reply = json.loads(content)
+    daily, units = reply["daily"], reply["daily_units"]
+    columns = {
+        name: (np.array(daily[name], dtype=float), units[name])
+        for name in daily
+        if name.startswith(OPEN_METEO_VARIABLE)
+    }
+    place = {"lat": float(reply["latitude"]), "lon": float(reply["longitude"])}
+    return place, pd.to_datetime(daily["time"], format="%Y-%m-%d"), columns
+
+
+def _open_meteo_csv(content: str) -> tuple[dict[str, float], pd.DatetimeIndex, dict[str, tuple[np.ndarray, str]]]:
+    table = text.find_table(content, lambda cells: cells[0] == "time")
+    if table is None or not table.above or table.above[0][:2] != ["latitude", "longitude"]:
+        raise InputError("is neither NetCDF nor a file of Open-Meteo's; give one of those")
+    columns = {
+        found[1]: (text.numbers(table.cells[at], found[1], table.separator), found[2])
+        for at, name in enumerate(table.header)
+        if (found := re.fullmatch(rf"({OPEN_METEO_VARIABLE}\w*) \((.*)\)", name))
+    }
+    place = {"lat": float(table.above[1][0]), "lon": float(table.above[1][1])}
+    return place, stamps.parse(table.cells[0], None)[0], columns

@@ -12,11 +12,13 @@ import pandas as pd
 import xarray as xr
 
 from solarstats.errors import InputError, blaming, warn
-from solarstats.io import formats, places, plain, text
-from solarstats.io.assembly import assemble
+from solarstats.io import places
 from solarstats.io.paths import Paths, expanded, is_folder
-from solarstats.io.record import Options
-from solarstats.io.station import read_files
+from solarstats.io.stations import plain
+from solarstats.io.stations.assembly import assemble
+from solarstats.io.stations.reading import plain_texts, read_files
+from solarstats.io.stations.record import Options
+from solarstats.io.tables import headers, text
 from solarstats.solar.averaging import average
 
 _KEPT = ("ghi", "cloud_cover")
@@ -74,7 +76,7 @@ def read_network(
     paths = _files(path_or_paths, stations)
     table = None
     with blaming(paths[0]):
-        if len(paths) == 1 and len(texts := list(formats.plain_texts(paths[0], options))) == 1:
+        if len(paths) == 1 and len(texts := list(plain_texts(paths[0], options))) == 1:
             table = plain.table_of(texts[0], options)
         sources, listed = _of_table(table, paths[0], listed) if table else ({}, listed)
     sources = sources or _of_files(paths, listed)
@@ -136,7 +138,7 @@ def _of_table(table: text.Table, path: Path, listed: xr.Dataset | None) -> tuple
             record = plain.from_table(part, options)
         return assemble([record], [name], options)
 
-    roles = places.roles(table.header)
+    roles = headers.place_roles(table.header)
     at = roles.get("code", roles.get("name"))
     if at is None:
         labels = {} if listed is None else _labels(listed)

@@ -38,7 +38,7 @@ def title_of(names: Sequence[object]) -> str:
     >>> title_of(["a.csv"]), title_of(["a.csv", "b.csv", "c.csv"])
     ('a.csv', 'a.csv and 2 more')
     """
-    return f"{names[0]}" + f" and {len(names) - 1} more" * (len(names) > 1)
+    return f"{names[0]} and {len(names) - 1} more" if len(names) > 1 else str(names[0])
 
 
 def _within(folder: Path, deep: bool) -> Iterator[Path]:

@@ -1,34 +1,23 @@
-"""Places without values: a list of stations, or the cells of any gridded file."""
+"""Places without values: a list of stations, the cells of any gridded file, or regions."""
 
+import json
 import os
-import re
-from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
 from solarstats._runtime import store
 from solarstats.errors import InputError, blaming
-from solarstats.io import cf, containers, nsrdb_hdf, text
+from solarstats.io.grids import cf
+from solarstats.io.tables import files, headers, text
 from solarstats.spatial.grids import space_coords, wrapped
 
-_HEADERS = {
-    "lat": r"lat(itude?)?",
-    "lon": r"(lon|lng|long|longitude?)",
-    "altitude": r"(alt(itude?)?|elev(ation)?|height)",
-    "code": r"((station|site) )?(id|code)|staid",
-    "name": r"(station|site|name)( name)?",
-    "region": r"region|island|group",
-    "country": r"country",
-}
-_UNITS = r"( (deg(rees)?|decimal|dd|m|masl|ft|feet|[nsew]|north|south|east|west))*"
-_PART = r"\d+(?:\.\d*)?"
-_ANGLE = re.compile(
-    rf"([nsew]?) ?([+-]?)({_PART}(?:e[+-]\d+)?|\.\d+)"
-    rf"(?:[°º: ]+({_PART})(?:['\u2032: ]+({_PART}))?)?[°º'\"\u2032\u2033 ]*([nsew]?)"
-)
+if TYPE_CHECKING:  # only polygons need shapely
+    import shapely
+
+    from solarstats.spatial.regions import Regions
 
 
 def read_places(path: str | os.PathLike[str]) -> xr.Dataset:
@@ -57,31 +46,29 @@ def read_places(path: str | os.PathLike[str]) -> xr.Dataset:
     """
     path = Path(path).expanduser()
     with blaming(path):
-        if nsrdb_hdf.matches(path):
-            return xr.Dataset(coords=space_coords(nsrdb_hdf.read(path, None)))
+        if cf.is_nsrdb(path):
+            return xr.Dataset(coords=space_coords(cf.read_nsrdb(path, None)))
         if store.is_dataset(path):
-            return cf.cells(path)
-        _, content = next(containers.parts(text.read_bytes(path)), ("", b""))
-        return _listed(text.decode(content))
-
-
-def _listed(content: str) -> xr.Dataset:
-    table = text.find_table(content, lambda header: {"lat", "lon"} <= set(roles(header)))
-    if table is None:
-        raise InputError("has no header with lat and lon; add one, or give a NetCDF file")
-    return from_table(table)
+            return cf.read_cells(path)
+        _, content = next(files.parts(files.read_bytes(path)), ("", b""))
+        table = text.find_table(
+            files.decode(content), lambda header: {"lat", "lon"} <= set(headers.place_roles(header))
+        )
+        if table is None:
+            raise InputError("has no header with lat and lon; add one, or give a NetCDF file")
+        return from_table(table)
 
 
 def from_table(table: text.Table) -> xr.Dataset:
     """The stations of a table with `lat` and `lon`."""
-    found = {role: (table.header[at], table.cells[at]) for role, at in roles(table.header).items()}
+    found = {role: (table.header[at], table.cells[at]) for role, at in headers.place_roles(table.header).items()}
     rows = (found["lat"][1] != "") | (found["lon"][1] != "")
     rows |= (table.cells != "").sum(axis=1) > 1  # a line with one cell is a remark
     rows &= table.cells.apply(lambda cells: cells.str.contains(r"\d")).any(axis=1)  # units, or the header again
     if not rows.any():
         raise InputError("has a header but no stations; add some")
     found = {role: (header, cells[rows]) for role, (header, cells) in found.items()}
-    coords = {axis: ("site", degrees(*found[axis], axis)) for axis in ("lat", "lon")}
+    coords = {axis: ("site", text.degrees(*found[axis], axis)) for axis in ("lat", "lon")}
     if "altitude" in found:
         header, cells = found["altitude"]
         metres = 0.3048 if {"ft", "feet"} & set(text.key(header).split()) else 1
@@ -100,31 +87,59 @@ def from_table(table: text.Table) -> xr.Dataset:
     return sites.assign_coords(lon=wrapped(sites["lon"]))
 
 
-def roles(header: Sequence[str]) -> dict[str, int]:
-    """The position of each column that describes a station."""
-    found: dict[str, int] = {}
-    for role, spelling in _HEADERS.items():
-        at = [number for number, name in enumerate(header) if re.fullmatch(f"(?:{spelling}){_UNITS}", text.key(name))]
-        if len(at) > 1 and role in ("lat", "lon"):
-            raise InputError(f"{header[at[0]]!r} and {header[at[1]]!r} could each be {role}; rename one")
-        found |= {role: at[0]} if at else {}
-    return found
+def read_regions(path: str | os.PathLike[str], name: str | None = None) -> "Regions":
+    """Read regions, for `bias.by_region` and `spatial.assign_regions`.
+
+    Parameters
+    ----------
+    path
+        Polygons in degrees, in a file that ends in .json or .geojson; or a mask in NetCDF.
+    name
+        The property that names a polygon ("name" by default), or the mask's variable if there are several.
+
+    Returns
+    -------
+    dict or DataArray
+        Shapely's polygons by name, or the mask with `lat` and `lon`.
+
+    Examples
+    --------
+    >>> import json
+    >>> from pathlib import Path
+    >>> import solarstats as ss
+    >>> shape = {"type": "Polygon", "coordinates": [[[-9, 37], [-7, 37], [-7, 38], [-9, 37]]]}
+    >>> features = [{"properties": {"name": "South"}, "geometry": shape}]
+    >>> _ = Path("demo_regions.geojson").write_text(json.dumps({"features": features}))
+    >>> ss.read_regions("demo_regions.geojson")["South"].bounds
+    (-9.0, 37.0, -7.0, 38.0)
+    """
+    path = Path(path).expanduser()
+    with blaming(path):
+        if path.suffix.lower() in (".json", ".geojson"):
+            return _polygons(files.read_bytes(path), name or "name")
+        with store.open_dataset(path) as file:
+            names = [name] if name else [str(key) for key, variable in file.data_vars.items() if variable.ndim == 2]
+            if len(names) != 1 or names[0] not in file:
+                raise InputError(f"does not show which of {', '.join(map(str, file))} is the mask; name it")
+            mask: xr.DataArray = cf.with_lat_lon(file[names[0]], file).load()
+        return mask
 
 
-def degrees(header: str, cells: pd.Series, axis: str) -> np.ndarray:
-    """A column of latitudes or longitudes as numbers."""
-    letters, limit = ("ns", 90) if axis == "lat" else ("ew", 360)
-    backward = text.key(header).split()[-1] in ("s", "south", "w", "west")
-    values = []
-    for line, cell in cells.items():
-        plain = cell.lower().removeprefix("'").replace(",", ".").replace("\N{MINUS SIGN}", "-")
-        match = _ANGLE.fullmatch(plain)
-        before, sign, *parts, after = match.groups("0") if match else ("", "", "inf", "0", "0", "")
-        side, (whole, minutes, seconds) = before + after, map(float, parts)
-        value = whole + minutes / 60 + seconds / 3600
-        twice = sign == "-" and (side == letters[1] or backward)
-        if value > limit or max(minutes, seconds) >= 60 or side not in ("", *letters) or twice:
-            example = "38.72" if axis == "lat" else "-9.15, with a minus sign for west"
-            raise InputError(f"line {line}: {header} is {cell[:40]!r}; give degrees like {example}")
-        values.append(-value if sign == "-" or side == letters[1] or (backward and not side) else value)
-    return np.array(values)
+def _polygons(content: bytes, key: str) -> "dict[str, shapely.Geometry]":
+    import shapely
+
+    parts: dict[str, list[shapely.Geometry]] = {}
+    try:
+        for feature in json.loads(content)["features"]:
+            properties = {name.lower(): value for name, value in (feature["properties"] or {}).items()}
+            if properties.get(key.lower()) in (None, ""):
+                raise InputError(f"has a polygon with no {key!r}; give each one a name")
+            parts.setdefault(str(properties[key.lower()]), []).append(shapely.geometry.shape(feature["geometry"]))
+        polygons = {name: shapely.union_all(shapely.make_valid(shapes)) for name, shapes in parts.items()}
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, AttributeError, shapely.errors.ShapelyError):
+        raise InputError("is not a GeoJSON collection of polygons in UTF-8; export it again") from None
+    if polygons and abs(shapely.total_bounds(list(polygons.values()))).max() > 360:
+        raise InputError("is not in degrees of longitude and latitude; export it as EPSG:4326")
+    return polygons

@@ -9,8 +9,7 @@ import xarray as xr
 
 from solarstats import __version__, streaming
 from solarstats._runtime import atomic, store
-from solarstats.io.record import LABELS
-from solarstats.io.zones import wall_clock
+from solarstats.io.tables.stamps import LABELS, wall_clock
 from solarstats.timeseries.axis import DAY, interval_of
 
 
@@ -66,5 +65,5 @@ def _stamps(station: xr.Dataset) -> np.ndarray:
     text = text.str.replace("T", " ")
     if station.attrs.get("stamps") != "naive":
         minutes = pd.Series((wall - utc) // pd.Timedelta(minutes=1))
-        text += minutes.map({m: f"{'-+'[int(m >= 0)]}{abs(m) // 60:02}:{abs(m) % 60:02}" for m in set(minutes)})
+        text += minutes.map({m: f"{'-' if m < 0 else '+'}{abs(m) // 60:02}:{abs(m) % 60:02}" for m in set(minutes)})
     return text.to_numpy()

@@ -7,7 +7,7 @@ import xarray as xr
 
 from solarstats.io.area import Area
 from solarstats.io.ensemble import Ensemble
-from solarstats.io.zones import wall_clock
+from solarstats.io.tables.stamps import wall_clock
 from solarstats.page.showing import text
 from solarstats.page.tables import table
 from solarstats.spatial.grids import space_dims

@@ -1,4 +1,8 @@
-"""Fetching one file politely: cached, paced, with a time limit and a few retries, and whole or not at all."""
+"""What the services share: their arguments, and downloading one file, cached, paced, and whole or not at all.
+
+The retries are not urllib3's, which end with a reply's headers. These also cover a body that breaks off, an error sent
+under the status of a success, and a file that fails its reader.
+"""
 
 import hashlib
 import json
@@ -15,9 +19,12 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote, quote_plus
 
+import pandas as pd
+
 from solarstats import __version__
 from solarstats._runtime import atomic, bundle
 from solarstats.errors import InputError
+from solarstats.solar import wrap_longitude
 
 TRIES = 4
 TIMEOUT_SECONDS = 120.0  # of silence; a service may compute for a minute before it answers
@@ -28,6 +35,7 @@ _LOGGERS = ("urllib3.connectionpool", "urllib3.connection", "urllib3.poolmanager
 
 _last: dict[str, float] = {}
 _lock = threading.Lock()
+Years = int | str | tuple[int, int] | list[int]
 
 
 @dataclass(frozen=True)
@@ -53,11 +61,11 @@ class Service:
         return bundle.cache_home() / "downloads" / f"{self.name}-{digest(self.base)[:6]}"
 
 
-class Absent(InputError):
+class NotFound(InputError):
     """The server has no such file."""
 
 
-class Retry(Exception):
+class TemporaryFailure(Exception):
     """A failure that may pass. `wait` is what the server asked for."""
 
     def __init__(self, cause: str, wait: float = 0.0) -> None:
@@ -85,8 +93,8 @@ def fetch(
     if target.is_file():
         return target
     atomic.check_folder(target.parent)
-    hidden, failure = list((secrets or {}).values()), Retry("")
-    with _unlogged(hidden):
+    hidden, failure = list((secrets or {}).values()), TemporaryFailure("")
+    with _redacted_logs(hidden):
         for attempt in range(TRIES):
             time.sleep(max(failure.wait, 2.0**attempt) if attempt else 0)
             try:
@@ -94,14 +102,14 @@ def fetch(
                     _download(service, route, {**query, **(secrets or {})}, scratch, hidden)
                     _verify(scratch, check)
                 return target
-            except Retry as error:
-                failure = Retry(error.cause, error.wait)
+            except TemporaryFailure as error:
+                failure = TemporaryFailure(error.cause, error.wait)
             except InputError as error:
-                raise type(error)(_without(hidden, f"{service.name}: {error}")) from None
+                raise type(error)(_redact(hidden, f"{service.name}: {error}")) from None
             if failure.wait > _LONGEST_WAIT:
                 break
     fix = f"try again in {failure.wait / 60:.0f} minutes" if failure.wait > _LONGEST_WAIT else "try again later"
-    raise InputError(_without(hidden, f"{service.name}: {failure.cause}; {fix}, or check {service.setting}")) from None
+    raise InputError(_redact(hidden, f"{service.name}: {failure.cause}; {fix}, or check {service.setting}")) from None
 
 
 def _download(service: Service, route: str, query: Mapping[str, Any], path: Path, hidden: list[str]) -> None:
@@ -116,7 +124,7 @@ def _download(service: Service, route: str, query: Mapping[str, Any], path: Path
             f"{service.base}/{route}", query, headers=headers, timeout=(15, TIMEOUT_SECONDS), stream=True
         ) as reply:
             if reply.status_code != 200:
-                said = _without(hidden, next(reply.iter_content(20_000), b"").decode(errors="replace"))
+                said = _redact(hidden, next(reply.iter_content(20_000), b"").decode(errors="replace"))
                 raise _refusal(service, reply.status_code, said, reply.headers.get("Retry-After", ""))
             with path.open("wb") as file:
                 for piece in reply.iter_content(1 << 16):
@@ -124,44 +132,43 @@ def _download(service: Service, route: str, query: Mapping[str, Any], path: Path
                     if file.tell() > _MAX_BYTES or time.monotonic() - start > _DEADLINE_SECONDS:
                         raise InputError("the reply is over 1 GB, or took over half an hour; ask for less")
     except requests.Timeout:
-        raise Retry("the server did not answer in time") from None
+        raise TemporaryFailure("the server did not answer in time") from None
     except (
         requests.ConnectionError,
         requests.exceptions.ChunkedEncodingError,
         requests.exceptions.ContentDecodingError,
     ):
-        raise Retry("the server could not be reached, or broke off") from None
+        raise TemporaryFailure("the server could not be reached, or broke off") from None
     except requests.RequestException:  # their text holds the address, and so the key
         raise InputError(f"its address cannot be used; check {service.setting}") from None
     if path.stat().st_size < 20_000:  # some services report an error under the status of a success
-        said = _without(hidden, path.read_bytes().decode(errors="replace"))
+        said = _redact(hidden, path.read_bytes().decode(errors="replace"))
         if re.search(r'"error": ?true|"errors": ?\[ ?"', said):
             raise _refusal(service, 429 if "limit" in said.lower() else 400, said, "")
 
 
 def _verify(path: Path, check: Callable[[Path], object] | None) -> None:
     if not path.stat().st_size:
-        raise Retry("the server sent an empty reply")
+        raise TemporaryFailure("the server sent an empty reply")
     try:
         if check:
             check(path)
-    except Absent:
+    except NotFound:
         raise
     except InputError as error:
         cause = str(error).removeprefix(f"{path}: ").partition(";")[0]
-        raise Retry(f"the reply cannot be used (it {cause})") from None
+        raise TemporaryFailure(f"the reply cannot be used (it {cause})") from None
 
 
 def _refusal(service: Service, status: int, body: str, retry_after: str) -> Exception:
     reason = _reason(body)
-    cause = f"the server answered {status}" + f" ({reason})" * bool(reason)
-    if status in (429, 529) or status >= 500 or status == 408:
-        wait = {"hourly": 3600, "daily": 86_400}.get(
-            reason.lower().partition(" ")[0], service.busy_wait * (status % 100 == 29)
-        )
-        return Retry(cause, _seconds(retry_after) or wait)
+    cause = f"the server answered {status} ({reason})" if reason else f"the server answered {status}"
+    if status in (408, 429) or status >= 500:
+        usual = service.busy_wait if status in (429, 529) else 0.0  # too many requests
+        wait = {"hourly": 3600, "daily": 86_400}.get(reason.lower().partition(" ")[0], usual)  # which limit was hit
+        return TemporaryFailure(cause, _seconds(retry_after) or wait)
     if status == 404:
-        return Absent(f"{cause}; check the request, and {service.setting}")
+        return NotFound(f"{cause}; check the request, and {service.setting}")
     return InputError(f"{cause}; check {'the key' if status in (401, 403) else 'the place and the years'}")
 
 
@@ -179,16 +186,14 @@ def _reason(body: str) -> str:
 
 def _seconds(retry_after: str) -> float:
     try:
-        return (
-            float(retry_after)
-            if retry_after.isdigit()
-            else max(parsedate_to_datetime(retry_after).timestamp() - time.time(), 0)
-        )
+        if retry_after.isdigit():
+            return float(retry_after)
+        return max(parsedate_to_datetime(retry_after).timestamp() - time.time(), 0)
     except ValueError:
         return 0.0
 
 
-def _without(secrets: Iterable[str], text: str) -> str:
+def _redact(secrets: Iterable[str], text: str) -> str:
     for secret in filter(None, secrets):
         for spelling in (secret, quote_plus(secret), quote(secret)):
             text = text.replace(spelling, "***")
@@ -196,11 +201,11 @@ def _without(secrets: Iterable[str], text: str) -> str:
 
 
 @contextmanager
-def _unlogged(secrets: list[str]) -> Iterator[None]:
+def _redacted_logs(secrets: list[str]) -> Iterator[None]:
     """urllib3 logs each address."""
 
     def redact(record: logging.LogRecord) -> bool:
-        record.msg, record.args = _without(secrets, record.getMessage()), ()
+        record.msg, record.args = _redact(secrets, record.getMessage()), ()
         return True
 
     for name in _LOGGERS:
@@ -210,3 +215,28 @@ def _unlogged(secrets: list[str]) -> Iterator[None]:
     finally:
         for name in _LOGGERS:
             logging.getLogger(name).removeFilter(redact)
+
+
+def place(lat: Any, lon: Any) -> tuple[float, float]:
+    """To four decimals, with the longitude from -180 to 180."""
+    try:
+        north, east = float(lat), float(lon)
+    except (TypeError, ValueError):
+        north = east = float("nan")
+    if not (abs(north) <= 90 and -180 <= east <= 360):
+        raise InputError(f"lat is {lat!r} and lon {lon!r}; give degrees north and east, like 38.7 and -9.1")
+    return round(north, 4) + 0.0, round(wrap_longitude(east), 4) + 0.0
+
+
+def span(years: Years, earliest: int, latest: int | None = None) -> range:
+    """One year, a first and a last, or text like "2019-2021". By default the latest is this year."""
+    latest = latest or today().year
+    found = re.findall(r"\d+", "-".join(map(str, years)) if isinstance(years, tuple | list) else str(years))
+    if len(found) not in (1, 2) or not earliest <= int(found[0]) <= int(found[-1]) <= latest:
+        raise InputError(f"years is {years!r}; give a year or a span, like 2019-2021, within {earliest} to {latest}")
+    return range(int(found[0]), int(found[-1]) + 1)
+
+
+def today() -> pd.Timestamp:
+    """The date in UTC."""
+    return pd.Timestamp.now("UTC").tz_localize(None).normalize()

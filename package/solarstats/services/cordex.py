@@ -5,7 +5,6 @@ import json
 import math
 import re
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,8 +14,7 @@ import xarray as xr
 
 from solarstats._runtime import atomic, store
 from solarstats.errors import InputError, check_choice
-from solarstats.services.arguments import Years, span
-from solarstats.services.client import Absent, Service, digest, fetch
+from solarstats.services.client import NotFound, Service, Years, digest, fetch, span
 
 NA_CORDEX = Service("na-cordex", "https://ncar-na-cordex.s3-us-west-2.amazonaws.com", pause=0.05)
 _SCENARIOS = ("eval", "hist", "rcp45", "rcp85", "hist-rcp45", "hist-rcp85")
@@ -67,8 +65,8 @@ def na_cordex(
     if target.is_file():
         return [target]
 
-    listing = fetch(NA_CORDEX, f"{route}/.zmetadata", {}, f"{route}/.zmetadata", _described)
-    about, mirror = _described(listing), listing.parent
+    listing = fetch(NA_CORDEX, f"{route}/.zmetadata", {}, f"{route}/.zmetadata", _read_metadata)
+    about, mirror = _read_metadata(listing), listing.parent
     for name in (".zgroup", *(f"{array}/{kind}" for array in ("rsds", *_AXES) for kind in (".zarray", ".zattrs"))):
         with atomic.replacing(mirror / name) as scratch:
             scratch.write_text(
@@ -107,15 +105,15 @@ def _box(box: Sequence[float] | str) -> list[float]:
     return [west, east, south, north]
 
 
-def _described(path: Path) -> dict[str, Any]:
+def _read_metadata(path: Path) -> dict[str, Any]:
     """The store's consolidated metadata. Its arrays may hold numbers and text, and never objects to unpickle."""
     try:
         about = json.loads(path.read_bytes())["metadata"]
         arrays = [about[f"{name}/.zarray"] | about[f"{name}/.zattrs"] for name in ("rsds", *_AXES)]
-        sound = about[".zgroup"] and all(len(array["chunks"]) == len(array["_ARRAY_DIMENSIONS"]) for array in arrays)
+        valid = about[".zgroup"] and all(len(array["chunks"]) == len(array["_ARRAY_DIMENSIONS"]) for array in arrays)
     except (ValueError, KeyError, TypeError):
-        sound = False
-    if not sound or re.search(r'"id": "(pickle|msgpack2|json2)"', json.dumps(about)):
+        valid = False
+    if not valid or re.search(r'"id": "(pickle|msgpack2|json2)"', json.dumps(about)):
         raise InputError("is not the description of a store of rsds by member_id, time, lat and lon")
     return about
 
@@ -126,8 +124,11 @@ def _mirror(route: str, array: str, about: dict[str, Any], wanted: Sequence[Iter
     numbers = [sorted({at // size for at in axis}) for axis, size in zip(wanted, layout["chunks"], strict=True)]
     for chunk in itertools.product(*numbers):
         name = f"{route}/{array}/{layout.get('dimension_separator', '.').join(map(str, chunk))}"
-        with suppress(*() if required else (Absent,)):
+        try:
             fetch(NA_CORDEX, name, {}, name, partial(_check_chunk, layout))
+        except NotFound:
+            if required:
+                raise
 
 
 def _check_chunk(layout: dict[str, Any], path: Path) -> None:

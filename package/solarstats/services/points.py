@@ -9,11 +9,11 @@ from pathlib import Path
 import pandas as pd
 
 from solarstats.errors import InputError, check_choice, unknown, warn
-from solarstats.io import formats, openmeteo
-from solarstats.io.power import NAMES
-from solarstats.io.record import Options
-from solarstats.services.arguments import Years, place, span, today
-from solarstats.services.client import Absent, Service, digest, fetch
+from solarstats.io import members
+from solarstats.io.stations.modelled import POWER_NAMES
+from solarstats.io.stations.reading import records_in
+from solarstats.io.stations.record import Options
+from solarstats.services.client import NotFound, Service, Years, digest, fetch, place, span, today
 
 NSRDB = Service("nsrdb", "https://developer.nlr.gov/api/nsrdb/v2/solar", pause=1.0)
 SURFRAD = Service("surfrad", "https://gml.noaa.gov/aftp/data/radiation/surfrad", pause=0.2)
@@ -21,7 +21,8 @@ POWER = Service("power", "https://power.larc.nasa.gov/api/temporal", pause=1.0, 
 PVGIS = Service("pvgis", "https://re.jrc.ec.europa.eu/api/v5_3", pause=0.2)
 OPEN_METEO = Service("open-meteo", "https://climate-api.open-meteo.com/v1", pause=1.0, busy_wait=61.0)
 
-_PRODUCTS = {"aggregated": (1998, 30), "conus": (2018, 5), "full-disc": (2018, 10)}  # first year, shortest step
+# The first year of each of the NSRDB's products, and its steps in minutes.
+_PRODUCTS = {"aggregated": (1998, [30, 60]), "conus": (2018, [5, 15, 30, 60]), "full-disc": (2018, [10, 30, 60])}
 _ATTRIBUTES = "ghi,dni,dhi,clearsky_ghi,fill_flag,air_temperature,relative_humidity"
 _STATIONS = ("bon", "dra", "fpk", "gwn", "psu", "sxf", "tbl")
 MODELS = (
@@ -62,10 +63,9 @@ def nsrdb(lat: float, lon: float, years: Years, *, minutes: int = 30, product: s
     >>> station = ss.read_station(ss.services.nsrdb(39.74, -105.18, 2021, minutes=60))  # doctest: +SKIP
     """
     check_choice("product", product, _PRODUCTS)
-    (lat, lon), (first, shortest) = place(lat, lon), _PRODUCTS[product]
-    steps = [str(step) for step in (5, 15, 30, 60) if step >= shortest] if shortest != 10 else ["10", "30", "60"]
-    if str(minutes) not in steps:
-        raise unknown(f"step in minutes of {product},", minutes, steps)
+    (lat, lon), (first, steps) = place(lat, lon), _PRODUCTS[product]
+    if str(minutes) not in map(str, steps):
+        raise unknown(f"step in minutes of {product},", minutes, map(str, steps))
     paths = []
     for year in span(years, first):
         query = {
@@ -78,7 +78,7 @@ def nsrdb(lat: float, lon: float, years: Years, *, minutes: int = 30, product: s
         name = f"nsrdb-v4-{product}_{lat}_{lon}_{minutes}min_{year}.csv"
         secrets = {} if (NSRDB.folder / name).is_file() else _credentials()
         route = f"nsrdb-GOES-{product}-v4-0-0-download.csv"
-        paths.append(fetch(NSRDB, route, query, name, partial(_whole, "NSRDB 4", f"{year}-12-31 22:59"), secrets))
+        paths.append(fetch(NSRDB, route, query, name, partial(_check_reply, "NSRDB 4", f"{year}-12-31 22:59"), secrets))
     return paths
 
 
@@ -115,8 +115,8 @@ def surfrad(station: str, start: str, end: str) -> list[Path]:
     for day in days:
         name = f"{code}{day:%y%j}.dat"
         try:
-            paths.append(fetch(SURFRAD, f"{code}/{day.year}/{name}", {}, name, partial(_whole, "SURFRAD", None)))
-        except Absent:
+            paths.append(fetch(SURFRAD, f"{code}/{day.year}/{name}", {}, name, partial(_check_reply, "SURFRAD", None)))
+        except NotFound:
             absent.append(day)
     if not paths:
         raise InputError(
@@ -154,12 +154,12 @@ def power(lat: float, lon: float, years: Years, *, step: str = "hourly") -> list
     for year in span(years, 2001 if step == "hourly" else 1984):
         end = min(pd.Timestamp(year, 12, 31), today())
         query = {"latitude": lat, "longitude": lon, "start": f"{year}0101", "end": f"{end:%Y%m%d}", "community": "RE"}
-        query |= {"parameters": ",".join(NAMES[name] for name in ("ghi", "dni", "dhi", "ghi_clear"))}
+        query |= {"parameters": ",".join(POWER_NAMES[name] for name in ("ghi", "dni", "dhi", "ghi_clear"))}
         query |= {"format": "JSON", "time-standard": "UTC"}
         # The last months are provisional, so a recent year is fetched anew each month.
-        asked = f"_asked-{today():%Y-%m}" * ((today() - end).days < 240)
+        asked = f"_asked-{today():%Y-%m}" if (today() - end).days < 240 else ""
         name = f"power-{step}_{lat}_{lon}_{year}{asked}.json"
-        paths.append(fetch(POWER, f"{step}/point", query, name, partial(_whole, "NASA POWER", f"{end:%Y-%m-%d}")))
+        paths.append(fetch(POWER, f"{step}/point", query, name, partial(_check_reply, "NASA POWER", f"{end:%Y-%m-%d}")))
     return paths
 
 
@@ -187,7 +187,7 @@ def pvgis(lat: float, lon: float, years: Years) -> list[Path]:
     query = {"lat": lat, "lon": lon, "startyear": wanted[0], "endyear": wanted[-1], "outputformat": "json"}
     query |= {"angle": 0, "components": 1, "usehorizon": 0, "pvcalculation": 0}
     name = f"pvgis_{lat}_{lon}_{wanted[0]}-{wanted[-1]}.json"
-    return [fetch(PVGIS, "seriescalc", query, name, partial(_whole, "PVGIS", f"{wanted[-1]}-12-31"))]
+    return [fetch(PVGIS, "seriescalc", query, name, partial(_check_reply, "PVGIS", f"{wanted[-1]}-12-31"))]
 
 
 def open_meteo(
@@ -221,10 +221,10 @@ def open_meteo(
     for model in chosen:
         check_choice("model", model, MODELS)
     query = {"latitude": lat, "longitude": lon, "start_date": f"{wanted[0]}-01-01", "end_date": f"{wanted[-1]}-12-31"}
-    query |= {"models": ",".join(chosen), "daily": openmeteo.VARIABLE, "disable_bias_correction": "true"}
+    query |= {"models": ",".join(chosen), "daily": members.OPEN_METEO_VARIABLE, "disable_bias_correction": "true"}
     title = chosen[0] if len(chosen) == 1 else f"open-meteo-{digest(chosen)[:4]}"
     name = f"{title}_{lat}_{lon}_{wanted[0]}-{wanted[-1]}.json"
-    return [fetch(OPEN_METEO, "climate", query, name, openmeteo.read)]
+    return [fetch(OPEN_METEO, "climate", query, name, members.read_open_meteo)]
 
 
 def _credentials() -> dict[str, str]:
@@ -236,12 +236,12 @@ def _credentials() -> dict[str, str]:
     return given
 
 
-def _whole(source: str, until: str | None, path: Path) -> None:
+def _check_reply(source: str, until: str | None, path: Path) -> None:
     """Refuse a reply of another format or version, or one that stops short."""
-    record = next(iter(formats.records(path, Options()).values()))
+    record = next(iter(records_in(path, Options()).values()))
     if not record.source.startswith(source):
         raise InputError(f"is {record.source}, not {source}")
     if until and record.frame.index.max().tz_localize(None) < pd.Timestamp(until):
         raise InputError(f"stops at {record.frame.index.max():%Y-%m-%d}")
     if source != "SURFRAD" and not record.frame.get("ghi", pd.Series()).notna().any():
-        raise Absent("has no GHI for that place and time; choose other years")
+        raise NotFound("has no GHI for that place and time; choose other years")

@@ -1,4 +1,7 @@
-"""NetCDF files of the Atmospheric Radiation Measurement programme: radiometers (SKYRAD, QCRAD) and sky imagers."""
+"""A station from NetCDF or Zarr: a series for one place such as our own commands write, or ARM's.
+
+ARM is the Atmospheric Radiation Measurement programme. Its radiometers (SKYRAD, QCRAD) and sky imagers are read.
+"""
 
 import re
 from collections.abc import Hashable, Mapping
@@ -11,36 +14,66 @@ import xarray as xr
 
 from solarstats._runtime import store
 from solarstats.errors import InputError, warn
-from solarstats.io.record import Options, Record
-from solarstats.io.text import without_codes
+from solarstats.io.grids import cf
+from solarstats.io.stations.record import Options, Record
+from solarstats.io.tables.text import without_codes
 
-_RADIATION = {"down_short_hemisp": "ghi", "down_short_diffuse_hemisp": "dhi", "short_direct_normal": "dni"}
-_WEATHER = {"Temp_Air": "temp_air", "rh": "relative_humidity"}
-_CLOUD = ("percent_opaque", "percent_thin")
+_ARM_RADIATION = {"down_short_hemisp": "ghi", "down_short_diffuse_hemisp": "dhi", "short_direct_normal": "dni"}
+_ARM_WEATHER = {"Temp_Air": "temp_air", "rh": "relative_humidity"}
+_ARM_CLOUD = ("percent_opaque", "percent_thin")
 
 
 def read(path: Path, options: Options) -> Record:
+    """A stamp with no bounds is taken for the middle of its interval only in a file of our own."""
+    with store.open_dataset(path, decode_cf=False) as file:
+        is_arm, about = "base_time" in file, dict(file.attrs)
+    if is_arm:
+        return _read_arm(path, options)
+    field = cf.read(path, options.columns.get("ghi"))
+    try:
+        if field.size != field.sizes["time"]:
+            raise InputError(f"holds {field.size // field.sizes['time']:,} series, not one station's; select one place")
+        if not isinstance(field.indexes["time"], pd.DatetimeIndex):
+            raise InputError(f"has the calendar {field['time'].dt.calendar}, as a model has; read it with read_grid")
+        if "units" not in field.attrs and options.units is None:
+            raise InputError(f"{field.name} gives no units; set units (--units)")
+        ours = str(about.get("source", "")).startswith("solarstats") or "step_seconds" in about
+        label = "instant" if about.get("label") == "instant" else "middle"
+        return Record(
+            pd.DataFrame({"ghi": field.values.ravel().astype(float)}, field.indexes["time"].tz_localize("UTC")),
+            "NetCDF",
+            field["lat"].item(),
+            field["lon"].item(),
+            label=label if ours or "stamps" in field.attrs else None,
+            units={"ghi": field.attrs.get("units", "")},
+            headers={"ghi": str(field.name)},
+        )
+    finally:
+        field.close()
+
+
+def _read_arm(path: Path, options: Options) -> Record:
     """Values that ARM's checks assess as bad become gaps. Cloud cover is opaque plus thin cloud."""
     options.refuse_columns("NetCDF")
     try:
         with store.open_dataset(path, decode_cf=False) as file:
-            return _record(file)
+            return _arm_record(file)
     except InputError:
         raise
     except (OSError, ValueError, IndexError, KeyError, TypeError):
         raise InputError("is a damaged or incomplete NetCDF file; download it again") from None
 
 
-def _record(file: xr.Dataset) -> Record:
-    names = {name: ours for name, ours in _RADIATION.items() if name in file}
-    if "base_time" not in file or not (names or set(_CLOUD) <= set(file)):
+def _arm_record(file: xr.Dataset) -> Record:
+    names = {name: ours for name, ours in _ARM_RADIATION.items() if name in file}
+    if "base_time" not in file or not (names or set(_ARM_CLOUD) <= set(file)):
         raise InputError("is NetCDF, but has none of ARM's radiation or sky-cover variables; export it as CSV")
     if names:
-        values = {ours: _checked(file, name) for name, ours in {**names, **_WEATHER}.items() if name in file}
+        values = {ours: _without_bad(file, name) for name, ours in {**names, **_ARM_WEATHER}.items() if name in file}
         if "temp_air" in values and file["Temp_Air"].attrs.get("units") == "K":
             values["temp_air"] -= 273.15
     else:
-        opaque, thin = (_checked(file, name) for name in _CLOUD)
+        opaque, thin = (_without_bad(file, name) for name in _ARM_CLOUD)
         values = {"cloud_cover": np.where((opaque >= 0) & (thin >= 0), np.minimum(opaque + thin, 100) / 100, np.nan)}
     time = pd.to_datetime(float(file["base_time"]) + file["time_offset"].values.astype(float), unit="s", utc=True)
     lat, lon, altitude = (round(float(file[name].values.flat[0]), 5) for name in ("lat", "lon", "alt"))
@@ -50,12 +83,12 @@ def _record(file: xr.Dataset) -> Record:
         lat=lat,
         lon=lon,
         altitude=altitude,
-        label=_label(file) if names else "instant",
+        label=_arm_label(file) if names else "instant",
         units={ours: file[name].attrs.get("units", "W/m2") for name, ours in names.items()},
     )
 
 
-def _label(file: xr.Dataset) -> str:
+def _arm_label(file: xr.Dataset) -> str:
     """From the bounds. Older files have none; their minutes are taken to end at the stamp."""
     if "time_bounds" not in file:
         return "end"
@@ -63,7 +96,7 @@ def _label(file: xr.Dataset) -> str:
     return "instant" if lower == upper else "start" if lower == 0 else "end" if upper == 0 else "middle"
 
 
-def _checked(file: xr.Dataset, name: str) -> np.ndarray:
+def _without_bad(file: xr.Dataset, name: str) -> np.ndarray:
     values = without_codes(file[name].values.astype(float))
     if f"qc_{name}" not in file:
         return values
@@ -71,7 +104,7 @@ def _checked(file: xr.Dataset, name: str) -> np.ndarray:
     codes = np.nan_to_num(flags.values).astype(np.int64)
     # The meanings stand on the flag variable, or else once for the whole file.
     for attrs in (flags.attrs, file.attrs):
-        if (bad := _bad(codes, attrs)) is not None:
+        if (bad := _flagged_bad(codes, attrs)) is not None:
             return np.where(bad, np.nan, values)
     if codes.any():
         warn(
@@ -80,7 +113,7 @@ def _checked(file: xr.Dataset, name: str) -> np.ndarray:
     return values
 
 
-def _bad(codes: np.ndarray, attrs: Mapping[Hashable, Any]) -> np.ndarray | None:
+def _flagged_bad(codes: np.ndarray, attrs: Mapping[Hashable, Any]) -> np.ndarray | None:
     """Where the attributes assess a flag as bad or missing; None if they assess none.
 
     Full files pack a test into each bit. Summary files hold one integer, such as 2 for bad.

@@ -4,12 +4,14 @@ import re
 from collections.abc import Mapping, Sequence
 
 from solarstats.errors import InputError, unknown
-from solarstats.io.record import COMPONENTS, VARIABLES, WEATHER
-from solarstats.io.stamps import DATE_ORDERS
-from solarstats.io.text import key
+from solarstats.io.tables.stamps import DATE_ORDERS, DATE_PARTS
+from solarstats.io.tables.text import key
 from solarstats.timeseries import units
 
-DATE_PARTS = ("year", "month", "day", "hour", "minute", "second")
+COMPONENTS = ("ghi", "dni", "dhi")
+RADIATION = (*COMPONENTS, "ghi_clear", "dni_clear", "dhi_clear")
+WEATHER = {"temp_air": "degC", "relative_humidity": "%", "cloud_cover": "1"}
+VARIABLES = (*RADIATION, "fill_flag", *WEATHER)
 ROLES = (*VARIABLES, "time", "date", "day_of_year", *DATE_PARTS, "sheet")
 _KIND = r"( solar)?( irradiance| irradiation| radiation)?"
 _MEAN = r"( avg| average| mean)?"
@@ -34,6 +36,16 @@ _SPELLINGS = {
 _ZONE = r"(?i)(?<![a-z])(?:utc|gmt)(?: ?[+\N{MINUS SIGN}-] ?\d{1,2}(?:\.\d+|:?\d\d)?)?(?![a-z])"
 _QUALIFIER = r"\b(tilt|poa|plane|incl|gti|clear|max|std|sd\b|extra|toa|ac?cumul|cumul)|^min"
 _BRACKETS = r"[(\[]([^)\]]*)[)\]]"
+_PLACE_SPELLINGS = {
+    "lat": r"lat(itude?)?",
+    "lon": r"(lon|lng|long|longitude?)",
+    "altitude": r"(alt(itude?)?|elev(ation)?|height)",
+    "code": r"((station|site) )?(id|code)|staid",
+    "name": r"(station|site|name)( name)?",
+    "region": r"region|island|group",
+    "country": r"country",
+}
+_PLACE_UNITS = r"( (deg(rees)?|decimal|dd|m|masl|ft|feet|[nsew]|north|south|east|west))*"
 
 
 def roles(header: Sequence[str], columns: Mapping[str, str]) -> dict[str, int]:
@@ -55,6 +67,17 @@ def roles(header: Sequence[str], columns: Mapping[str, str]) -> dict[str, int]:
     after = found.get("hour", len(header)) + 1
     if "minute" not in found and after < len(header) and key(header[after]) == "min":  # elsewhere it is a minimum
         found["minute"] = after
+    return found
+
+
+def place_roles(header: Sequence[str]) -> dict[str, int]:
+    """The position of each column that describes a station."""
+    found: dict[str, int] = {}
+    for role, spelling in _PLACE_SPELLINGS.items():
+        at = [number for number, name in enumerate(header) if re.fullmatch(f"(?:{spelling}){_PLACE_UNITS}", key(name))]
+        if len(at) > 1 and role in ("lat", "lon"):
+            raise InputError(f"{header[at[0]]!r} and {header[at[1]]!r} could each be {role}; rename one")
+        found |= {role: at[0]} if at else {}
     return found
 
 

@@ -1,20 +1,25 @@
 """Making a station from files or from a frame."""
 
+import re
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from solarstats.errors import InputError, blaming, check_choice, unknown
-from solarstats.io import axis, formats, headers
-from solarstats.io.assembly import assemble
+from solarstats._runtime import store
+from solarstats.errors import InputError, blaming, check_choice, naming, unknown, warn
 from solarstats.io.paths import Paths, expanded
-from solarstats.io.record import COMPONENTS, VARIABLES, Options, Record
-from solarstats.io.stamps import DATE_ORDERS
-from solarstats.io.text import without_codes
+from solarstats.io.stations import formats, ground, netcdf, plain
+from solarstats.io.stations.assembly import assemble, step_of_rows
+from solarstats.io.stations.record import Options, Record
+from solarstats.io.tables import files, headers
+from solarstats.io.tables.headers import COMPONENTS, VARIABLES
+from solarstats.io.tables.stamps import DATE_ORDERS
+from solarstats.io.tables.text import without_codes
 from solarstats.timeseries.axis import DAY
 
 
@@ -93,18 +98,18 @@ def read_records(paths: Sequence[Path], options: Options) -> dict[str, Record]:
         check_choice("name in columns", role, headers.ROLES)
     if options.date_order not in (None, *DATE_ORDERS):
         raise unknown("date_order", options.date_order, DATE_ORDERS)
-    return {name: record for path in paths for name, record in formats.records(path, options).items()}
+    return {name: record for path in paths for name, record in records_in(path, options).items()}
 
 
 def read_reference(paths: Sequence[Path], options: Options) -> xr.Dataset:
     """A second record for a station. A format that describes itself does so; a plain file is read alike."""
-    return read_files(paths, needed(paths, options))
+    return read_files(paths, applicable_options(paths, options))
 
 
-def needed(paths: Sequence[Path], options: Options) -> Options:
+def applicable_options(paths: Sequence[Path], options: Options) -> Options:
     """Those of another record's options that some files have a use for."""
     with blaming(paths[0]):
-        if any(formats.plain_texts(paths[0], options)):
+        if any(plain_texts(paths[0], options)):
             return options
     with warnings.catch_warnings(action="ignore"):
         placed = next(iter(read_records(paths[:1], Options()).values())).lat is not None
@@ -151,7 +156,7 @@ def from_pandas(
             raise InputError("has two columns of one name; drop or rename one")
         if not set(frame.columns) & set(COMPONENTS):
             raise InputError(f"has no ghi, dni or dhi among {', '.join(map(str, frame))}; rename its columns")
-        if frame.index.tz is None and axis.step_of_rows(frame.index) < DAY:
+        if frame.index.tz is None and step_of_rows(frame.index) < DAY:
             raise InputError("has times with no zone; give the index one with tz_localize")
         values = frame.select_dtypes("number").astype(float).rename(columns=str)
         values = values.drop(columns=["time", "lat", "lon", "altitude"], errors="ignore")
@@ -161,3 +166,45 @@ def from_pandas(
             except (TypeError, ValueError):
                 raise InputError(f"{name} holds something other than numbers; mark gaps with NaN") from None
     return assemble([Record(values, "pandas")], ["the frame"], Options(lat, lon, altitude, label=label))
+
+
+def records_in(path: Path, options: Options) -> dict[str, Record]:
+    """What a file holds, by names for messages. An archive's or a workbook's parts that hold no record are skipped."""
+    with blaming(path), naming(path):
+        if store.is_dataset(path):
+            return {str(path): netcdf.read(path, options)}
+        raw = files.read_bytes(path)
+        if ground.is_dwd_archive(raw):
+            return {str(path): ground.read_dwd_archive(raw, options)}
+        columns = {role: name for role, name in options.columns.items() if role != "sheet"}
+        found, refusals, dated = {}, [], []
+        for name, content in files.parts(raw, options.columns.get("sheet")):
+            try:
+                text = files.decode(content, columns.values())
+                known = formats.recognise(text)
+                read = known.read if known else plain.read
+                found[f"{path}, {name}".removesuffix(", ")] = read(text, replace(options, columns=columns))
+            except InputError as error:
+                refusals.append(InputError(f"{name}: {error}") if name else error)
+                if not isinstance(error, files.NoRecord):
+                    raise refusals[-1] from None
+                if len(re.findall(rb'(?m)^"?\d+[-/.]\w+[-/.]\d', content[:20_000])) > 3:
+                    dated.append(refusals[-1])
+        if not found:
+            raise refusals[0] if refusals else InputError("is an empty archive; give one with a record in it")
+        for refusal in dated:
+            warn(f"left out {refusal}")
+        return found
+
+
+def plain_texts(path: Path, options: Options) -> Iterator[str]:
+    """A file's tables, if they are of no format that says where and how it was measured."""
+    if store.is_dataset(path) or ground.is_dwd_archive(raw := files.read_bytes(path)):
+        return
+    for _, content in files.parts(raw, options.columns.get("sheet")):
+        try:
+            text = files.decode(content, options.columns.values())
+        except files.NoRecord:
+            continue
+        if formats.recognise(text) is None:
+            yield text

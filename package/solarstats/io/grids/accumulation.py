@@ -1,5 +1,6 @@
 """Over what time a gridded file's values were summed or averaged. ERA5's files do not say, so the sun decides."""
 
+import math
 from datetime import timedelta
 
 import numpy as np
@@ -117,7 +118,7 @@ def _sample(field: xr.DataArray) -> tuple[xr.DataArray, np.ndarray]:
     # Cells are picked among those with values, since ERA5-Land has none at sea.
     held = sample.isel(time=-1).notnull().any(set(field.dims) - {"time", *space}).values
     cells = np.flatnonzero(held) if held.any() else np.arange(held.size)
-    cells = cells[:: -(-cells.size // _SAMPLE_CELLS)]
+    cells = cells[:: math.ceil(cells.size / _SAMPLE_CELLS)]
     index = np.unravel_index(cells, held.shape) if space else ()
     sample = sample.isel({dim: xr.Variable("cell", at) for dim, at in zip(space, index, strict=True)})
     return sample.transpose("time", ..., *space_dims(sample)).compute(), day[chosen]

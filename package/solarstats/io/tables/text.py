@@ -1,48 +1,30 @@
-"""From bytes to a table of strings, and from strings to numbers."""
+"""From text to a table of strings, and from strings to numbers."""
 
-import codecs
 import csv
 import io
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from solarstats.errors import InputError, warn
-from solarstats.io.record import NoRecord
+from solarstats.io.tables.files import NoRecord
 
-MAX_BYTES = 2_000_000_000
 _HEAD_LINES = 200  # the header must lie within these
 _SEPARATORS = (",", ";", "\t", "|", " ")
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_CODE_PAGES = (
-    "cp1252",
-    "cp1250",
-    "cp1251",
-    "cp1253",
-    "cp1254",
-    "cp932",
-    "gb18030",
-    "cp949",
-    "cp950",
-    "cp850",
-    "mac-roman",
-)
-_WIDE = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # East Asian digits and signs
 _MISSING = "|#?n/?a|[+-]?(nan|inf)|null|none|missing|-+|[\u2013\u2014?]|#[a-z/0]+[!?]"
 _SPACED_THOUSANDS = "([0-9])[ \xa0\u202f'\u2019]([0-9]{3})"
 _LARGE_UNITS = ("kw/m2", "mj/m2", "kwh/m2", "mj/m2/day", "kwh/m2/day")
 _SMALL_SUMS = ("j/m2", "kj/m2", "j/cm2", "wh/m2", "kj/m2/day", "j/cm2/day", "wh/m2/day")
 _MISSING_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -6999, -7999, -9999, -9999.9, -9999.99, -99999)
+_NUMBER = r"\d+(?:\.\d*)?"
+_ANGLE = re.compile(
+    rf"([nsew]?) ?([+-]?)({_NUMBER}(?:e[+-]\d+)?|\.\d+)"
+    rf"(?:[°º: ]+({_NUMBER})(?:['\u2032: ]+({_NUMBER}))?)?[°º'\"\u2032\u2033 ]*([nsew]?)"
+)
 
 
 @dataclass(frozen=True)
@@ -53,46 +35,6 @@ class Table:
     cells: pd.DataFrame
     separator: str
     above: list[list[str]]
-
-
-def read_bytes(path: Path) -> bytes:
-    """A file's content."""
-    try:
-        if path.stat().st_size > MAX_BYTES:
-            raise InputError(f"is over the limit of {MAX_BYTES / 1e9:g} GB; split it into several files")
-        return path.read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot be read ({error.strerror}); check the path") from None
-
-
-def decode(raw: bytes, names: Iterable[str] = ()) -> str:
-    """Text with plain line ends. Without a byte-order mark it is UTF-8, or else Windows-1252, or
-    another code page if that is the one in which the text holds the `names` of its columns.
-
-    A wrong guess at a code page can garble a name but never a digit.
-    """
-    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
-    for half, name in ((raw[1:400:2], "utf-16-le"), (raw[0:400:2], "utf-16-be")):
-        if encoding is None and half.count(0) > 0.9 * len(half):
-            encoding = name
-    try:
-        text = raw.decode(encoding or "utf-8-sig")
-    except UnicodeDecodeError:
-        head = raw[:100_000]
-        pages = (page for page in _CODE_PAGES if all(str(name) in head.decode(page, "replace") for name in names))
-        text = raw.decode(encoding or next(pages, "cp1252"), errors="replace")
-    text = text.rstrip("\0\x1a")
-    if "\0" in text and "\0" not in (mended := re.sub(r"(?<=[^\0])\0{8,}", "", text)):
-        warn("has a run of zero bytes, as a power cut leaves; they are skipped")
-        text = mended
-    if "\0" in text:
-        raise NoRecord("is not a text file; save or export it as CSV")
-    if not text.strip():
-        raise NoRecord("is empty; give a file with a header and some rows")
-    if not text.isascii() and re.search("[\uff10-\uff19]", text):
-        text = text.translate(_WIDE)
-    text = re.sub(r"(?i)\A\"?sep=.\"?(?=[\r\n])", "", text)  # Excel's hint
-    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
 
 
 def key(header: str) -> str:
@@ -215,3 +157,22 @@ def _cells(body: str, separator: str, header: list[str], header_line: int) -> pd
             "correct it, or quote values that hold the separator"
         )
     return cells.iloc[:, : len(header)]
+
+
+def degrees(header: str, cells: pd.Series, axis: str) -> np.ndarray:
+    """A column of latitudes or longitudes as numbers."""
+    letters, limit = ("ns", 90) if axis == "lat" else ("ew", 360)
+    backward = key(header).split()[-1] in ("s", "south", "w", "west")
+    values = []
+    for line, cell in cells.items():
+        plain = cell.lower().removeprefix("'").replace(",", ".").replace("\N{MINUS SIGN}", "-")
+        match = _ANGLE.fullmatch(plain)
+        before, sign, *parts, after = match.groups("0") if match else ("", "", "inf", "0", "0", "")
+        side, (whole, minutes, seconds) = before + after, map(float, parts)
+        value = whole + minutes / 60 + seconds / 3600
+        twice = sign == "-" and (side == letters[1] or backward)
+        if value > limit or max(minutes, seconds) >= 60 or side not in ("", *letters) or twice:
+            example = "38.72" if axis == "lat" else "-9.15, with a minus sign for west"
+            raise InputError(f"line {line}: {header} is {cell[:40]!r}; give degrees like {example}")
+        values.append(-value if sign == "-" or side == letters[1] or (backward and not side) else value)
+    return np.array(values)

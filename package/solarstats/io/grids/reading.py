@@ -7,7 +7,7 @@ import xarray as xr
 
 from solarstats import streaming
 from solarstats.errors import InputError, blaming, naming, warn
-from solarstats.io import accumulation, cf, nsrdb_hdf
+from solarstats.io.grids import accumulation, cf
 from solarstats.io.paths import Paths, expanded, title_of
 from solarstats.quality.checks import LOWEST_POSSIBLE
 from solarstats.spatial.grids import conformed, space_dims
@@ -17,7 +17,7 @@ from solarstats.timeseries.units import KNOWN, canonical, is_energy
 _IN_MEMORY_BYTES = 250_000_000
 _CODES = (-999, -999.9, -9999, -9999.9, -99999, -32767, -32768)  # for a missing value, in whatever unit
 _NIGHT_OFFSET = 10.0  # W/m2 that a thermopile may read below zero
-_KEPT = ("standard_name", "long_name", "description", "cell_methods", "history", "step_seconds")
+_KEPT_ATTRIBUTES = ("standard_name", "long_name", "description", "cell_methods", "history", "step_seconds")
 
 
 def read_grid(path_or_paths: Paths, *, variable: str | None = None, units: str | None = None) -> xr.DataArray:
@@ -56,23 +56,23 @@ def read_grid(path_or_paths: Paths, *, variable: str | None = None, units: str |
     array([250., 300.])
     """
     paths = expanded(path_or_paths)
-    if units is not None and not _is_known(units):
+    if units is not None and not _is_radiation_unit(units):
         raise InputError(f"{units!r} is not a known unit; set units to {KNOWN}")
     parts: list[xr.DataArray] = []
     for path in paths:
         with blaming(path), naming(path):
-            if nsrdb_hdf.matches(path):
-                part = nsrdb_hdf.read(path, variable)
+            if cf.is_nsrdb(path):
+                part = cf.read_nsrdb(path, variable)
             else:
                 part = cf.read(path, variable, timeless=len(paths) == 1)
-            parts.append(_like(part, parts[0], paths[0]) if parts else part)
+            parts.append(_matched_to_first(part, parts[0], paths[0]) if parts else part)
     with blaming(title_of(paths)):
         field = parts[0]
         if "time" in field.dims:
-            field = _in_order(xr.concat(parts, "time", coords="minimal", compat="override", join="override"))
+            field = _sorted_by_time(xr.concat(parts, "time", coords="minimal", compat="override", join="override"))
         field = field.transpose("time", ..., *space_dims(field), missing_dims="ignore")
         field, signed = _in_watts(field, units)
-        field = _dated(field).drop_encoding()
+        field = _on_every_date(field).drop_encoding()
         field = field.load() if field.nbytes <= _IN_MEMORY_BYTES / (10 if streaming.current() else 1) else field
         if field.attrs["units"] == "W m-2" and not signed:
             _check_size(field, paths[0])
@@ -81,11 +81,11 @@ def read_grid(path_or_paths: Paths, *, variable: str | None = None, units: str |
     return field
 
 
-def _is_known(unit: str) -> bool:
+def _is_radiation_unit(unit: str) -> bool:
     return canonical(unit) is not None or is_energy(unit.removesuffix(accumulation.SINCE_MIDNIGHT))
 
 
-def _like(part: xr.DataArray, first: xr.DataArray, path: Path) -> xr.DataArray:
+def _matched_to_first(part: xr.DataArray, first: xr.DataArray, path: Path) -> xr.DataArray:
     said: dict[str, list[object]] = {
         "calendar": [field["time"].dt.calendar for field in (part, first)],
         "variable": [field.name for field in (part, first)],
@@ -98,7 +98,7 @@ def _like(part: xr.DataArray, first: xr.DataArray, path: Path) -> xr.DataArray:
     return conformed(part, first, ("it", str(path)))
 
 
-def _in_order(field: xr.DataArray) -> xr.DataArray:
+def _sorted_by_time(field: xr.DataArray) -> xr.DataArray:
     """Sorted by time. Files may overlap, as a run's restarts do, if they agree."""
     time = field.indexes["time"]
     if time.is_monotonic_increasing and time.is_unique:
@@ -115,7 +115,7 @@ def _in_watts(field: xr.DataArray, units: str | None) -> tuple[xr.DataArray, boo
     stated, ghi = units or field.attrs.get("units"), quantities.is_ghi(field)
     if stated is None:
         raise InputError(f"{field.name} gives no units; set units (--units) to {KNOWN}")
-    if not _is_known(str(stated)):
+    if not _is_radiation_unit(str(stated)):
         if ghi:
             raise InputError(f"{field.name} has the units {stated!r}, which are not known; set units to {KNOWN}")
         field.attrs.pop("stamps", None)
@@ -123,7 +123,7 @@ def _in_watts(field: xr.DataArray, units: str | None) -> tuple[xr.DataArray, boo
     clear = quantities.other_than_ghi(field) == quantities.CLEAR_SKY
     field = field.where(~field.isin(np.array(_CODES, field.dtype))).assign_attrs(field.attrs)
     field = accumulation.as_power(field, str(stated))
-    attrs = {key: value for key, value in field.attrs.items() if key in _KEPT} | {"units": "W m-2"}
+    attrs = {key: value for key, value in field.attrs.items() if key in _KEPT_ATTRIBUTES} | {"units": "W m-2"}
     attrs |= {"standard_name": quantities.STANDARD_NAME} if ghi else {}
     signed = quantities.is_signed(field) or _is_difference(field)
     if (ghi or clear) and not signed:
@@ -148,7 +148,7 @@ def _is_difference(field: xr.DataArray) -> bool:
     return negative.size > 0.05 * values.size and np.unique(negative).size > 3
 
 
-def _dated(field: xr.DataArray) -> xr.DataArray:
+def _on_every_date(field: xr.DataArray) -> xr.DataArray:
     """Daily values under their dates, with a NaN for each absent day."""
     if "time" not in field.dims or not calendars.is_daily(field["time"]) or calendars.has_short_intervals(field):
         return field

@@ -1,9 +1,9 @@
-"""A delimited table with a header: a logger's export, a spreadsheet, or one of our own results."""
+"""The reader of delimited tables: a logger's export, a spreadsheet, one of our results, or a provider's `Profile`."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from datetime import timedelta, timezone
 from typing import Any
 
@@ -11,9 +11,12 @@ import numpy as np
 import pandas as pd
 
 from solarstats.errors import InputError, warn
-from solarstats.io import clock, headers, places, weather
-from solarstats.io.record import COMPONENTS, LABELS, RADIATION, VARIABLES, WEATHER, NoRecord, Options, Record
-from solarstats.io.text import Table, find_table, key, numbers
+from solarstats.io.stations.record import Options, Record
+from solarstats.io.tables import headers, stamps
+from solarstats.io.tables.files import NoRecord
+from solarstats.io.tables.headers import COMPONENTS, RADIATION, VARIABLES, WEATHER
+from solarstats.io.tables.stamps import LABELS
+from solarstats.io.tables.text import Table, degrees, find_table, key, numbers
 from solarstats.timeseries import units
 
 _SUMMARY_ROW = (
@@ -25,6 +28,65 @@ _NOT_GHI = (
     r"tilt|poa|plane|incl|gti|net|long|lw|ir\b|uv|par\b|up|out|refl|alb|dir|beam|dif|max|min\b|std|clear|extra|toa"
     r"|dni|dhi|modul|soil|heat|rn\b"
 )
+
+
+@dataclass(frozen=True)
+class Profile:
+    """A provider's table, declared. What it leaves out is found as in any other table.
+
+    `header` holds cells by which the header line is found, and `columns` maps our names to the provider's; those
+    that a file lacks are skipped. Both ignore case and punctuation. `place` maps "lat", "lon" and "altitude" to the
+    pattern that stands just before that number in the file. `refusal` is the message if there is no such table.
+
+    >>> profile = Profile("Demo", ["Stamp"], {"time": "Stamp", "ghi": "G"}, {"lat": "North: "}, tz="UTC", label="end")
+    >>> record = profile.read("North: 38.7\\nStamp,G\\n2024-06-01 12:00,800\\n2024-06-01 13:00,850", Options())
+    >>> record.lat, record.label, record.frame["ghi"].tolist()
+    (38.7, 'end', [800.0, 850.0])
+    """
+
+    source: str
+    header: Sequence[str]
+    columns: Mapping[str, str] = field(default_factory=dict)
+    place: Mapping[str, str] = field(default_factory=dict)
+    tz: str | None = None
+    label: str | None = None
+    units: Mapping[str, str] = field(default_factory=dict)
+    date_order: str | None = None
+    refusal: str = "opens like a provider's file, but lacks its table; download it again"
+
+    def read(self, text: str, options: Options) -> Record:
+        """The reader for a row of `formats.FORMATS`. One that must look at the table takes these two steps itself."""
+        return self.record(text, self.table(text), options)
+
+    def table(self, text: str) -> Table:
+        """The table under the provider's header."""
+        wanted = set(map(key, self.header))
+        table = find_table(text, lambda cells: wanted <= set(map(key, cells)))
+        if table is None:
+            raise InputError(self.refusal)
+        return table
+
+    def columns_in(self, table: Table, options: Options) -> dict[str, str]:
+        """The declared columns that the table has, and those that the user names."""
+        present = set(map(key, table.header))
+        return {role: name for role, name in self.columns.items() if key(name) in present} | dict(options.columns)
+
+    def record(self, text: str, table: Table, options: Options) -> Record:
+        """The table's values, with what the profile declares and what the text says of the place."""
+        columns, date_order = self.columns_in(table, options), self.date_order or options.date_order
+        record = from_table(table, replace(options, columns=columns, date_order=date_order))
+        return replace(
+            record,
+            source=self.source,
+            tz=self.tz or record.tz,
+            label=self.label or record.label,
+            units={**record.units, **self.units},
+            **self._place(text[:50_000]),
+        )
+
+    def _place(self, head: str) -> dict[str, Any]:
+        found = {name: re.search(rf"{before}(-?\d+(?:\.\d+)?)", head) for name, before in self.place.items()}
+        return {name: float(number[1]) for name, number in found.items() if number}
 
 
 def read(text: str, options: Options) -> Record:
@@ -77,20 +139,45 @@ def from_table(table: Table, options: Options) -> Record:
     found = headers.roles(header, options.columns)
     if not set(found) & set(COMPONENTS):
         found["ghi"] = _only_radiation(table)
-    times = clock.columns(found, table.cells.iloc[len(table.cells) // 2].tolist() if len(table.cells) else [])
+    times = stamps.time_columns(found, table.cells.iloc[len(table.cells) // 2].tolist() if len(table.cells) else [])
     cells, unit_row = _data_rows(table, found, times)
     hint = next(filter(None, (headers.order_of(f"{header[at]} {unit_row.get(at, '')}") for at in times.values())), None)
     parts = {name: cells[at] for name, at in times.items()}
-    edges = {name: clock.of_ranges(parts[name], options.label) for name in {"time", "hour"} & set(parts)}
+    edges = {name: stamps.edge_of_ranges(parts[name], options.label) for name in {"time", "hour"} & set(parts)}
     edges = {name: edge for name, edge in edges.items() if edge is not None}
-    index, offsets = clock.read(parts | edges, options.date_order or hint)
-    varying = None
-    if offsets is not None and (offsets == offsets[0]).all():
-        index = index.tz_localize(timezone(timedelta(minutes=int(offsets[0]))))
-    elif offsets is not None:
-        index = (index - pd.to_timedelta(offsets, unit="min")).tz_localize("UTC")
-        varying = pd.Series(offsets, index=index)
+    index, varying = _with_offsets(*stamps.parse_columns(parts | edges, options.date_order or hint))
+    values, stated = _values(replace(table, cells=cells), found, unit_row, options)
 
+    zones = [headers.zone_of(f"{header[at]} {unit_row.get(at, '')}") for at in times.values()]
+    labels = [headers.label_of(header[at]) for at in times.values()]
+    if edges:
+        labels.append("start")
+    about: dict[str, Any] = {"tz": next(filter(None, zones), None), "label": next(filter(None, labels), None)}
+    return Record(
+        pd.DataFrame(values, index=index),
+        source="CSV",
+        units=stated,
+        offsets=varying,
+        headers={name: header[at] for name, at in (times | found).items() if name in times or name in values},
+        **about | _constants(header, cells),
+    )
+
+
+def _with_offsets(wall: pd.DatetimeIndex, offsets: np.ndarray | None) -> tuple[pd.DatetimeIndex, pd.Series | None]:
+    """A `Record`'s index and `offsets`, from wall-clock times and their offsets in minutes."""
+    if offsets is None:
+        return wall, None
+    if (offsets == offsets[0]).all():
+        return wall.tz_localize(timezone(timedelta(minutes=int(offsets[0])))), None
+    utc = (wall - pd.to_timedelta(offsets, unit="min")).tz_localize("UTC")
+    return utc, pd.Series(offsets, index=utc)
+
+
+def _values(
+    table: Table, found: dict[str, int], unit_row: dict[int, str], options: Options
+) -> tuple[dict[str, np.ndarray], dict[str, str]]:
+    """Each variable's numbers, and the unit that the table states for it."""
+    header, cells = table.header, table.cells
     values, stated = {}, {}
     for name, at in found.items():
         if name in VARIABLES:
@@ -101,34 +188,26 @@ def from_table(table: Table, options: Options) -> Record:
             if name in RADIATION and unit in (None, "w/m2"):
                 values[name] = np.where(np.isin(values[name], _HIGH_CODES), np.nan, values[name])
     for name in set(values) & set(WEATHER):
-        if (converted := weather.converted(name, values[name], stated[name])) is None:
+        if (converted := _in_weather_units(name, values[name], stated[name])) is None:
             del values[name]
         else:
             values[name] = converted
     if {"filled", "origin"} <= set(header):  # a filled record of our own
         values["fill_flag"] = numbers(cells[header.index("filled")], "filled", table.separator)
-    zones = [headers.zone_of(f"{header[at]} {unit_row.get(at, '')}") for at in times.values()]
-    labels = [headers.label_of(header[at]) for at in times.values()] + ["start"] * len(edges)
-    about: dict[str, Any] = {"tz": next(filter(None, zones), None), "label": next(filter(None, labels), None)}
-    return Record(
-        pd.DataFrame(values, index=index),
-        source="CSV",
-        units={name: unit for name, unit in stated.items() if unit},
-        offsets=varying,
-        headers={name: header[at] for name, at in (times | found).items() if name in times or name in values},
-        **about | _constants(header, cells),
-    )
+    return values, {name: unit for name, unit in stated.items() if unit}
 
 
 def _only_radiation(table: Table) -> int:
     """With no header that we know, the one column in a unit of radiation, if nothing says that it is another kind."""
     below = table.cells.iloc[0] if len(table.cells) else {}
-    lit = [at for at, name in enumerate(table.header) if units.canonical(headers.unit_of(name) or below.get(at, ""))]
-    name = table.header[lit[0]] if len(lit) == 1 else None
+    irradiance = [
+        at for at, name in enumerate(table.header) if units.canonical(headers.unit_of(name) or below.get(at, ""))
+    ]
+    name = table.header[irradiance[0]] if len(irradiance) == 1 else None
     if name and not headers.is_qualified(name) and not re.search(rf"\b({_NOT_GHI})", key(re.sub(r"[(\[].*", "", name))):
         warn(f"{name!r} is the only column of radiation, and is read as GHI; columns can confirm that")
-        return lit[0]
-    names = [table.header[at] for at in lit] or table.header[:12]
+        return irradiance[0]
+    names = [table.header[at] for at in irradiance] or table.header[:12]
     raise NoRecord(f"has no ghi column among {', '.join(names)}; name it with columns (--column ghi=NAME)")
 
 
@@ -136,11 +215,11 @@ def _constants(header: list[str], cells: pd.DataFrame) -> dict[str, Any]:
     """The place, zone and label, from columns that hold one value throughout."""
     found: dict[str, Any] = {}
     with suppress(InputError):
-        wanted = places.roles(header) | {name: header.index(name) for name in ("tz", "label") if name in header}
+        wanted = headers.place_roles(header) | {name: header.index(name) for name in ("tz", "label") if name in header}
         for name in {"lat", "lon", "altitude", "tz", "label"} & set(wanted):
             if len(column := cells[wanted[name]].drop_duplicates()) == 1 and column.iloc[0]:
                 if name in ("lat", "lon"):
-                    found[name] = places.degrees(header[wanted[name]], column, name).item()
+                    found[name] = degrees(header[wanted[name]], column, name).item()
                 elif header[wanted[name]] == "altitude":
                     found[name] = numbers(column, name, ",").item()
                 elif name == "tz" or column.iloc[0] in LABELS:
@@ -173,3 +252,21 @@ def _data_rows(table: Table, found: dict[str, int], times: dict[str, int]) -> tu
     if cells.empty:
         raise NoRecord("has a header but no rows; give a file with data")
     return cells, unit_row
+
+
+def _in_weather_units(name: str, values: np.ndarray, unit: str | None) -> np.ndarray | None:
+    """Degrees Celsius, percent, or a fraction of the sky. None, with a warning, if the unit cannot be told."""
+    unit = re.sub(r"[\s°]|deg(rees?)?", "", (unit or "").lower())
+    if name == "temp_air":
+        if unit in ("f", "fahrenheit"):
+            return (values - 32) / 1.8
+        return values - 273.15 if unit in ("k", "kelvin") else values
+    if name != "cloud_cover":
+        return values
+    if re.match("o[ck]ta|eighth", unit):
+        return np.where((values >= 0) & (values <= 8), values / 8, np.nan)
+    scale = {"%": 100, "percent": 100, "tenths": 10}.get(unit, 1)
+    if scale == 1 and (values > 1).any():
+        warn("cloud_cover exceeds 1 and gives no unit, so it was left out; add (%), (oktas) or (tenths) to its header")
+        return None
+    return values / scale

@@ -1,10 +1,11 @@
-"""One NetCDF or Zarr file as a field, with its time and its cells under our names."""
+"""One NetCDF, Zarr or NSRDB HDF5 file as a field, with its time and its cells under our names."""
 
 import re
 import warnings
 from collections.abc import Hashable
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -21,6 +22,7 @@ _PROJECTED = {
     "lat": ("y", "northing", "yc", "projection_y_coordinate", *_ROTATED["lat"]),
     "lon": ("x", "easting", "xc", "projection_x_coordinate", *_ROTATED["lon"]),
 }
+_NSRDB_INDEXES = ["meta", "time_index"]
 
 
 def read(path: Path, variable: str | None, *, timeless: bool = False) -> xr.DataArray:
@@ -31,12 +33,12 @@ def read(path: Path, variable: str | None, *, timeless: bool = False) -> xr.Data
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", xr.SerializationWarning)  # of fill values, and of dates before 1678
         file = store.open_dataset(path, cache=False, decode_timedelta=False)
-    name = _chosen(file, variable)
+    name = _choose_variable(file, variable)
     field = _chunked(file[name])
     if not timeless or _has_time(field):
-        field, file = _timed(field, file)
+        field, file = _with_time(field, file)
         field["time"].attrs = {"standard_name": "time"}
-    field = placed(field, file)
+    field = with_lat_lon(field, file)
     unwanted = [name for name, coord in field.coords.items() if name not in (*field.dims, "lat", "lon")]
     field = field.drop_vars(unwanted)
     field.attrs.pop("grid_mapping", None)
@@ -46,7 +48,7 @@ def read(path: Path, variable: str | None, *, timeless: bool = False) -> xr.Data
     return field
 
 
-def cells(path: Path) -> xr.Dataset:
+def read_cells(path: Path) -> xr.Dataset:
     """The coordinates of a file's cells, whatever it holds on them."""
     with store.open_dataset(path, chunks={}, decode_times=False, decode_timedelta=False) as whole:
         file = whole.isel(Time=0) if "Time" in whole.dims else whole  # wrfout
@@ -55,7 +57,7 @@ def cells(path: Path) -> xr.Dataset:
         lat, lon = (_axis(file, file, axis) for axis in ("lat", "lon"))
         if lat is not None and lon is not None and not {*lat.dims, *lon.dims} <= set(frame.dims):
             frame = xr.broadcast(lat, lon)[0].rename("the file")
-        return xr.Dataset(coords=space_coords(placed(frame, file))).compute()
+        return xr.Dataset(coords=space_coords(with_lat_lon(frame, file))).compute()
 
 
 def named_in(names: list[str], variable: str | None) -> str | None:
@@ -86,7 +88,7 @@ def _chunked(field: xr.DataArray) -> xr.DataArray:
     )
 
 
-def _chosen(file: xr.Dataset, variable: str | None) -> str:
+def _choose_variable(file: xr.Dataset, variable: str | None) -> str:
     names = [str(name) for name in file.data_vars]
     if variable == "ghi_clear" and (clear := [name for name in names if _is_clear_sky(file[name])]):
         return variable if variable in clear else clear[0]
@@ -107,7 +109,7 @@ def _has_time(field: xr.DataArray) -> bool:
     return dated or any(re.search("time|date|day|^t$", str(dim).lower()) for dim in field.dims)
 
 
-def _timed(field: xr.DataArray, file: xr.Dataset) -> tuple[xr.DataArray, xr.Dataset]:
+def _with_time(field: xr.DataArray, file: xr.Dataset) -> tuple[xr.DataArray, xr.Dataset]:
     """With a dimension `time`, at the middle of its bounds if it has any."""
     if "Times" in file and "Time" in field.dims:  # wrfout
         stamps = pd.to_datetime(file["Times"].values.astype(str), format="%Y-%m-%d_%H:%M:%S")
@@ -130,7 +132,7 @@ def _timed(field: xr.DataArray, file: xr.Dataset) -> tuple[xr.DataArray, xr.Data
     return field.drop_vars({"time"} - {name}, errors="ignore").rename({name: "time"} if name != "time" else {}), file
 
 
-def placed(field: xr.DataArray, file: xr.Dataset) -> xr.DataArray:
+def with_lat_lon(field: xr.DataArray, file: xr.Dataset) -> xr.DataArray:
     """With `lat` and `lon`: as the dimensions of a regular grid, along `site`, or over a projection's own axes."""
     lat, lon = _axis(file, field, "lat"), _axis(file, field, "lon")
     if lat is not None and lon is not None and _are_rotated(lat, lon, _mapping(field, file)):
@@ -221,3 +223,35 @@ def _projected(field: xr.DataArray, file: xr.Dataset) -> tuple[xr.DataArray, xr.
     transformer = pyproj.Transformer.from_crs(crs, earth, always_xy=True)
     lon, lat = transformer.transform(*np.meshgrid(scale * field[x].values, scale * field[y].values))
     return xr.DataArray(lat, dims=(y, x)), xr.DataArray(lon, dims=(y, x))
+
+
+def is_nsrdb(path: Path) -> bool:
+    """Whether the file has NSRDB's table of sites and its list of times."""
+    try:
+        with h5py.File(path) as file:
+            return all(name in file for name in _NSRDB_INDEXES)
+    except OSError:
+        return False
+
+
+def read_nsrdb(path: Path, variable: str | None) -> xr.DataArray:
+    """The variable as a dask array by `time` and `site`. Values are instants, stored as scaled whole numbers."""
+    with h5py.File(path) as file:
+        meta, stamps = (file[name][:] for name in _NSRDB_INDEXES)
+        names = [name for name, data in file.items() if getattr(data, "shape", None) == (len(stamps), len(meta))]
+        name = named_in(names, variable) or "ghi"
+        if name not in names:
+            raise InputError(f"has no ghi among {', '.join(names)}; set variable (--variable)")
+        about = {key: value.decode() if isinstance(value, bytes) else value for key, value in file[name].attrs.items()}
+        others = [other for other in file if other != name]
+    opened = store.open_dataset(path, phony_dims="sort", drop_variables=others, decode_cf=False, chunks="auto")
+    values = opened[name].data.astype(np.float32) / float(about.get("psm_scale_factor", about.get("scale_factor", 1)))
+    units = about.get("psm_units", about.get("units", "W/m2" if name[-3:] in ("ghi", "dni", "dhi") else None))
+    place = {
+        ours: ("site", meta[theirs].astype(float).round(5))
+        for ours, theirs in (("lat", "latitude"), ("lon", "longitude"))
+    }
+    time = pd.to_datetime(stamps.astype(str), utc=True).tz_convert(None)
+    field = xr.DataArray(values, {"time": time, **place}, ("time", "site"), name, {"units": units} if units else {})
+    field.set_close(opened.close)
+    return field
