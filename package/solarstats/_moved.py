@@ -17,6 +17,7 @@ MOVED = {
     "io.regions": "io.places",
     "io.station": "io.stations.reading",
     "machine": "_runtime.machine",
+    "projection.clouds": "projection.pairing",
     "regridding.blocks": "regridding.interpolation",
     "regridding.regression.orders": "regridding.regression.fitting",
     "screening": "quality.screening",

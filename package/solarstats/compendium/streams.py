@@ -101,8 +101,7 @@ def _control_discoveries(group: Path, space: tuple, level: float) -> None:
         for index in np.ndindex(*(p.sizes[dim] for dim in others)):
             at = {dim: slice(number, number + 1) for dim, number in zip(others, index, strict=True)}
             maps = p.isel(at).compute()
-            core = [list(space)]
-            maps = xr.apply_ufunc(signal.adjusted, maps, input_core_dims=core, output_core_dims=core, vectorize=True)
+            maps = signal.adjust_p_values(maps)
             found = (maps < 1 - level).where(changes["significant"].isel(at).notnull())
             dims = changes["significant"].dims
             arrays["significant"][tuple(at.get(dim, slice(None)) for dim in dims)] = found.transpose(*dims).values

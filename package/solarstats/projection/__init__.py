@@ -1,8 +1,10 @@
-"""From a network of stations and a model's runs to maps of the solar resource, its yield and its change."""
+"""From a network of stations and a model's runs to maps of the solar resource, its yield and its change.
 
-from solarstats.projection.clouds import total_cloud
+These are the methods of Magarreiro (2016), chapters 3 to 6. `studies.iberia` and `studies.azores` put them in order.
+"""
+
 from solarstats.projection.means import multi_year_means, period_means, pv_yield
-from solarstats.projection.pairing import at_sites, paired
+from solarstats.projection.pairing import at_sites, paired, total_cloud
 from solarstats.projection.scoring import cross_validate, scores
 from solarstats.projection.signal import agreement, change
 from solarstats.projection.surfaces import by_island, corrected, kriged, station_corrections

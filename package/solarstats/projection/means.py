@@ -23,7 +23,12 @@ _NOMINAL_YEAR = 2001
 def multi_year_means(field: Labelled) -> xr.DataArray:
     """Take each calendar day's mean of a daily `field`, over the years that have it.
 
-    Returns a DataArray in the field's units, whose `time` is the 365 days of 2001. 29 February is dropped.
+    Returns a DataArray in the field's units, whose `time` is the 365 days of 2001. 29 February is dropped. Such
+    means vary less than single days do, so a correction that is fitted on them suits only other means.
+
+    References
+    ----------
+    Magarreiro (2016), doctoral thesis, University of Lisbon, chapter 6.
 
     Examples
     --------
@@ -113,7 +118,7 @@ def period_means(field: Labelled) -> xr.DataArray:
 
 
 def pv_yield(means: xr.DataArray, performance_ratio: float = 0.75) -> xr.DataArray:
-    """Find the yield of a horizontal array: the performance ratio times the irradiation, as in the thesis.
+    r"""Find the yield of a horizontal array: the performance ratio times the irradiation.
 
     Parameters
     ----------
@@ -126,6 +131,16 @@ def pv_yield(means: xr.DataArray, performance_ratio: float = 0.75) -> xr.DataArr
     -------
     DataArray
         kWh per kWp in each `period`, or in a year if `means` has no such coordinate.
+
+    Notes
+    -----
+    A mean irradiance :math:`G` (W/m²) over :math:`n` days, at the performance ratio :math:`PR`, yields
+
+    .. math:: Y = PR \, \frac{G}{1000\ \mathrm{W/m^2}} \times 24\,n\ \mathrm{h}
+
+    References
+    ----------
+    Magarreiro (2016), doctoral thesis, University of Lisbon, section 4.4.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""Setting a model beside stations: the same place, and the same days."""
+"""Setting a model beside stations: the same place, the same days, and cloud as it is observed."""
 
 import numpy as np
 import xarray as xr
@@ -28,7 +28,8 @@ def as_network(data: Labelled, name: str = "observed") -> xr.DataArray:
 def named(sites: xr.DataArray, chosen: np.ndarray) -> str:
     """Some stations, for a message."""
     names = [str(name) for name in sites["site"].values[chosen]]
-    return f"station{'s' * (len(names) > 1)} {', '.join(names[:8])}" + f" and {len(names) - 8} more" * (len(names) > 8)
+    more = f" and {len(names) - 8} more" if len(names) > 8 else ""
+    return f"{'stations' if len(names) > 1 else 'station'} {', '.join(names[:8])}{more}"
 
 
 def at_sites(field: Labelled, sites: Labelled) -> xr.DataArray:
@@ -110,7 +111,7 @@ def paired(observed: Labelled, modelled: Labelled, *, free: bool = False) -> tup
         Daily values at the same sites, as `at_sites` gives the model's. Their calendars may differ.
     free
         Whether the run is one that does not follow the real weather, and so need not overlap the records. If it does
-        not span a record of N years, its last N years stand in for that record's, as in the thesis.
+        not span a record of N years, its last N years stand in for that record's, as in Magarreiro (2016).
 
     Returns
     -------
@@ -141,8 +142,8 @@ def paired(observed: Labelled, modelled: Labelled, *, free: bool = False) -> tup
     y, x = (field.transpose("time", "site").values.astype(float) for field in (observed, modelled))
     ours, theirs = calendars.dates(observed["time"]), calendars.dates(modelled["time"])
 
-    def moved(years: np.ndarray) -> np.ndarray:
-        wanted = ours[:, None] + 10_000 * years
+    def shifted(years: np.ndarray) -> np.ndarray:
+        wanted = ours[:, None] + 10_000 * years  # dates are numbers like 20240601
         at = np.searchsorted(theirs, wanted).clip(max=theirs.size - 1)
         return np.where(theirs[at] == wanted, np.take_along_axis(x, at, axis=0), np.nan)
 
@@ -150,7 +151,8 @@ def paired(observed: Labelled, modelled: Labelled, *, free: bool = False) -> tup
     if free and run.size:
         to_the_end = run[-1] // 10_000 - np.where(np.isnan(y), 0, ours[:, None] // 10_000).max(axis=0)
         shifts += [to_the_end, to_the_end - 1]  # the run's last year may be a stub
-    choices = np.array([moved(shift) for shift in shifts])
+    # Each station takes the first shift that covers nearly as many of its days as the best one does.
+    choices = np.array([shifted(shift) for shift in shifts])
     shared = np.isfinite(choices + y).sum(axis=1)
     x = np.choose((shared >= 0.97 * shared.max(axis=0)).argmax(axis=0), choices)
     both = np.isfinite(x + y)
@@ -163,3 +165,55 @@ def paired(observed: Labelled, modelled: Labelled, *, free: bool = False) -> tup
     days = np.flatnonzero(both.any(axis=1))
     pair = [frame.copy(data=np.where(both, values, np.nan))[days[0] : days[-1] + 1] for values in (y, x)]
     return pair[0], pair[1]
+
+
+def total_cloud(layers: xr.DataArray, dim: str = "level") -> xr.DataArray:
+    r"""Find the cloud cover seen from above, by maximum-random overlap.
+
+    Clouds in adjacent layers overlap fully, and clouds with clear air between them overlap by chance.
+
+    Parameters
+    ----------
+    layers
+        Fractions from 0 to 1, in order of height.
+    dim
+        The dimension of the layers.
+
+    Returns
+    -------
+    DataArray
+        A fraction, without that dimension.
+
+    Notes
+    -----
+    With :math:`c_k` the cover of layer :math:`k`, and :math:`c_0 = 0`, the total cover :math:`C` follows from
+
+    .. math:: 1 - C = \prod_k \frac{1 - \max(c_k, c_{k-1})}{1 - c_{k-1}}
+
+    References
+    ----------
+    Morcrette and Jakob (2000), Monthly Weather Review 128, 1707-1732, as applied by Magarreiro (2016).
+
+    Examples
+    --------
+    Two decks of 0.5 and 0.4 leave 0.5 * 0.6 of the sky clear.
+
+    >>> import xarray as xr
+    >>> import solarstats as ss
+    >>> layers = xr.DataArray([0.5, 0.2, 0.0, 0.4], dims="level")
+    >>> round(float(ss.projection.total_cloud(layers)), 2)
+    0.7
+    """
+    if dim not in layers.dims:
+        raise InputError(f"the cloud has no dimension {dim!r}; set dim to one of {', '.join(map(str, layers.dims))}")
+
+    def overlapped(cover: np.ndarray) -> np.ndarray:
+        if (cover > 1.001).any() or (cover < -0.001).any():
+            raise InputError("cloud cover lies outside 0 to 1; give fractions, not percent")
+        clear = 1 - np.clip(cover, 0, 1)
+        kept = np.minimum(clear[..., 1:], clear[..., :-1]) / np.maximum(clear[..., :-1], 1e-12)
+        return 1 - clear[..., 0] * kept.prod(axis=-1)
+
+    layers = layers.astype(float).chunk({dim: -1}) if layers.chunks else layers.astype(float)
+    total = xr.apply_ufunc(overlapped, layers, input_core_dims=[[dim]], dask="parallelized", output_dtypes=[float])
+    return total.rename("cloud_cover").drop_attrs(deep=False).assign_attrs(units="1")

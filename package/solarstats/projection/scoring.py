@@ -1,5 +1,6 @@
-"""The thesis's scores at each station, and its five-fold validation of a correction."""
+"""A model's scores at each station, and the cross-validation of a correction."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -24,9 +25,12 @@ TITLES = {
     "days": "Days",
 }
 
+# A method's name, or a function of (observed, modelled, values) that returns the corrected values.
+Method = str | Callable[..., np.ndarray]
+
 
 def scores(observed: Labelled, modelled: Labelled, bin_width: float = 10.0) -> xr.Dataset:
-    """Score a model at each station, on the days that the two share.
+    r"""Score a model at each station, on the days that the two share.
 
     Parameters
     ----------
@@ -39,8 +43,24 @@ def scores(observed: Labelled, modelled: Labelled, bin_width: float = 10.0) -> x
     -------
     Dataset
         By `site`. `bias`, `mae` and `rmse` are of model minus station, and each has a `_percent` of the observed mean
-        (the thesis calls `mae_percent` MAPE). `r` is the correlation, `sd_ratio` the model's standard deviation over
+        (Magarreiro calls `mae_percent` MAPE). `r` is the correlation, `sd_ratio` the model's standard deviation over
         the station's, `perkins` the overlap of their histograms in percent, and `days` the number of pairs.
+
+    Notes
+    -----
+    With :math:`x` the model, :math:`y` the station and a bar for the mean over the days,
+
+    .. math:: \mathrm{bias} = \overline{x - y}, \qquad \mathrm{MAE} = \overline{|x - y|}, \qquad
+        \mathrm{RMSE} = \sqrt{\overline{(x - y)^2}}, \qquad S = 100 \sum_b \min(f_{x,b}, f_{y,b})
+
+    In the Perkins score :math:`S`, :math:`f_b` is the share of the days in bin :math:`b`. Magarreiro gives no width
+    for the bins, and scores are comparable only at one width.
+
+    References
+    ----------
+    Magarreiro (2016), doctoral thesis, University of Lisbon, section 3.1.
+
+    Perkins, Pitman, Holbrook and McAneney (2007), Journal of Climate 20, 4356-4376.
 
     Examples
     --------
@@ -66,8 +86,10 @@ def scores(observed: Labelled, modelled: Labelled, bin_width: float = 10.0) -> x
     return xr.Dataset({name: ("site", column) for name, column in pd.DataFrame(rows).items()}, space_coords(observed))
 
 
-def cross_validate(observed: Labelled, modelled: Labelled, method: str, folds: int = 5, **options: Any) -> xr.DataArray:
-    """Correct each of a model's days at the stations by a fit that never saw it.
+def cross_validate(
+    observed: Labelled, modelled: Labelled, method: Method, folds: int = 5, **options: Any
+) -> xr.DataArray:
+    r"""Correct each of a model's days at the stations by a fit that never saw it.
 
     The mean bias of the whole result is near zero for any model, even noise, because the folds' errors cancel. To
     judge the bias, score each fold apart.
@@ -77,7 +99,8 @@ def cross_validate(observed: Labelled, modelled: Labelled, method: str, folds: i
     observed, modelled
         As for `paired`, in W/m2.
     method
-        As for `bias.fit`.
+        A name, as for `bias.fit`, or your own function ``method(observed, modelled, values)``. That is given NumPy
+        arrays without gaps: one station's paired training days, and the model's values to correct, which it returns.
     folds
         The number of stretches of equal length into which each station's own paired days are cut.
     **options
@@ -88,6 +111,19 @@ def cross_validate(observed: Labelled, modelled: Labelled, method: str, folds: i
     DataArray
         The corrected model in W/m2, by `time` and `site`.
 
+    Notes
+    -----
+    With :math:`g_{-k}` the correction fitted on all the folds but :math:`k`, a value :math:`x` (W/m²) in that fold
+    becomes
+
+    .. math:: x' = g_{-k}(x)
+
+    Magarreiro uses five folds. They are consecutive days here, because neighbouring days share their weather.
+
+    References
+    ----------
+    Magarreiro (2016), doctoral thesis, University of Lisbon, section 3.4.
+
     Examples
     --------
     >>> import numpy as np
@@ -96,8 +132,8 @@ def cross_validate(observed: Labelled, modelled: Labelled, method: str, folds: i
     >>> import solarstats as ss
     >>> coords = {"time": pd.date_range("2021", "2021-12-31"), "lat": 38.7, "lon": -9.1}
     >>> observed = xr.DataArray(200 - 100 * np.cos(np.linspace(0, np.pi, 365)), coords, "time")
-    >>> unseen = ss.projection.cross_validate(observed, 1.1 * observed + 20, "linear")
-    >>> round(ss.projection.scores(observed, unseen).rmse.item(), 6)
+    >>> out_of_fold = ss.projection.cross_validate(observed, 1.1 * observed + 20, "linear")
+    >>> round(ss.projection.scores(observed, out_of_fold).rmse.item(), 6)
     0.0
     """
     check_count(folds, "folds", 2)
@@ -106,8 +142,26 @@ def cross_validate(observed: Labelled, modelled: Labelled, method: str, folds: i
     result = xr.full_like(modelled, np.nan)
     with once():
         for each in range(folds):
-            correction = bias.fit(observed.where(fold != each), modelled.where(fold != each), method, **options)
-            result = result.where(fold != each, correction.apply(modelled))
+            training = observed.where(fold != each), modelled.where(fold != each)
+            if callable(method):
+                corrected = modelled.copy(data=apply_own_method(method, *training, modelled.values))
+            else:
+                corrected = bias.fit(*training, method, **options).apply(modelled)
+            result = result.where(fold != each, corrected)
+    return result
+
+
+def apply_own_method(
+    method: Callable, observed: xr.DataArray, modelled: xr.DataArray, values: np.ndarray
+) -> np.ndarray:
+    """Correct each station's column of `values` by a user's function, fitted on that station's paired days."""
+    result = np.full(values.shape, np.nan)
+    for site, (y, x) in enumerate(zip(observed.values.T, modelled.values.T, strict=True)):
+        training, wanted = ~np.isnan(x + y), ~np.isnan(values[:, site])
+        corrected = np.asarray(method(y[training], x[training], values[wanted, site]), float)
+        if corrected.shape != (wanted.sum(),) or not np.isfinite(corrected).all():
+            raise InputError("your method must return one finite number for each of the values in its third argument")
+        result[wanted, site] = corrected
     return result
 
 

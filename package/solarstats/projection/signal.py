@@ -11,7 +11,7 @@ from solarstats.timeseries import units
 
 
 def change(baseline: Labelled, future: Labelled, *, level: float = 0.9, fdr: bool = False) -> xr.Dataset:
-    """Find the change from one run to another, and whether chance could explain it.
+    r"""Find the change from one run to another, and whether chance could explain it.
 
     Parameters
     ----------
@@ -20,7 +20,7 @@ def change(baseline: Labelled, future: Labelled, *, level: float = 0.9, fdr: boo
     level
         The confidence at which a change is significant.
     fdr
-        Whether Benjamini and Hochberg's rule keeps the expected share of false finds on each map to 1 - `level`.
+        Whether Benjamini and Hochberg's rule keeps the expected share of false discoveries on each map to 1 - `level`.
 
     Returns
     -------
@@ -28,6 +28,25 @@ def change(baseline: Labelled, future: Labelled, *, level: float = 0.9, fdr: boo
         By `period`, as in `period_means`: the `baseline` and `future` means, their difference as an `anomaly` in W/m2
         and in `percent`, the `p_value` of Welch's test on the yearly values (NaN with under two whole years), and
         whether it is `significant`.
+
+    Notes
+    -----
+    If a period's :math:`n` yearly values have the mean :math:`m` (W/m²) and the variance :math:`s^2`, Welch's test
+    compares
+
+    .. math:: t = \frac{m_{fut} - m_{base}}{\sqrt{s_{fut}^2 / n_{fut} + s_{base}^2 / n_{base}}}
+
+    with Student's distribution, on both sides, as `scipy.stats.ttest_ind` does with unequal variances. It takes the
+    years to be independent. Magarreiro tests the annual means at 90 %, and does not name the test.
+
+    With `fdr`, the :math:`k` lowest of a map's :math:`N` p-values are significant, where :math:`k` is the highest rank
+    with :math:`p_{(k)} < (1 - \mathrm{level})\,k / N`.
+
+    References
+    ----------
+    Magarreiro (2016), doctoral thesis, University of Lisbon, section 5.5.
+
+    Benjamini and Hochberg (1995), Journal of the Royal Statistical Society B 57, 289-300.
 
     Examples
     --------
@@ -58,18 +77,11 @@ def change(baseline: Labelled, future: Labelled, *, level: float = 0.9, fdr: boo
         units="%"
     )
 
-    terms = []
-    for years in map(by_period, (before, after)):
-        count = years.count("year").where(lambda count: count > 1)
-        mean = years.sum("year") / count
-        terms.append((mean, ((years - mean) ** 2).sum("year") / (count - 1) / count, count))
-    (first, a, n), (second, b, m) = terms
-    a, b = a.clip(min=1e-18), b.clip(min=1e-18)
-    freedom = (a + b) ** 2 / (a**2 / (n - 1) + b**2 / (m - 1))
-    result["p_value"] = 2 * xr.apply_ufunc(stats.t.sf, abs(second - first) / np.sqrt(a + b), freedom, keep_attrs=False)
-    p, cells = result["p_value"], [list(space_dims(result))]
-    if fdr and cells[0]:
-        p = xr.apply_ufunc(adjusted, p, input_core_dims=cells, output_core_dims=cells, vectorize=True)
+    samples = *_sample_statistics(by_period(before)), *_sample_statistics(by_period(after))
+    _, result["p_value"] = xr.apply_ufunc(
+        stats.ttest_ind_from_stats, *samples, kwargs={"equal_var": False}, output_core_dims=[[], []], keep_attrs=False
+    )
+    p = adjust_p_values(result["p_value"]) if fdr else result["p_value"]
     return result.assign(significant=p < 1 - level)
 
 
@@ -112,8 +124,22 @@ def agreement(changes: xr.Dataset, dim: str = "member") -> xr.Dataset:
     )
 
 
-def adjusted(p: np.ndarray) -> np.ndarray:
-    """One map's p-values under Benjamini and Hochberg's rule."""
-    result, held = p.copy(), ~np.isnan(p)
-    result[held] = stats.false_discovery_control(p[held]) if held.any() else []
-    return result
+def adjust_p_values(p_values: xr.DataArray) -> xr.DataArray:
+    """The p-values of each map under Benjamini and Hochberg's rule. Cells without one do not count."""
+
+    def one_map(p: np.ndarray) -> np.ndarray:
+        result, tested = np.array(p), ~np.isnan(p)
+        if tested.any():
+            result[tested] = stats.false_discovery_control(result[tested])
+        return result
+
+    cells = [list(space_dims(p_values))]
+    return xr.apply_ufunc(one_map, p_values, input_core_dims=cells, output_core_dims=cells, vectorize=True)
+
+
+def _sample_statistics(yearly: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray, xr.DataArray]:
+    """The mean, standard deviation and number of the years; NaN with under two. Equal years still get a p-value."""
+    count = yearly.count("year").where(lambda count: count > 1)
+    mean = yearly.sum("year") / count
+    variance = ((yearly - mean) ** 2).sum("year") / (count - 1)
+    return mean, variance.clip(min=1e-18 * count) ** 0.5, count

@@ -14,6 +14,7 @@ from solarstats.bias.inputs import prepared, sound
 from solarstats.errors import InputError, check_choice, unknown, warn
 from solarstats.projection.means import period_means
 from solarstats.projection.pairing import as_network, named, paired
+from solarstats.projection.scoring import Method, apply_own_method
 from solarstats.spatial import Covariance, Spherical, points, variograms
 from solarstats.spatial.grids import Labelled, as_field, conformed, places, space_coords, vectors
 from solarstats.spatial.islands import Coasts, island_of
@@ -25,9 +26,9 @@ _PAIRS_IN_A_BIN = 4
 
 
 def station_corrections(
-    observed: Labelled, modelled: Labelled, method: str = "quantile", *, free: bool = False
+    observed: Labelled, modelled: Labelled, method: Method = "quantile", *, free: bool = False
 ) -> xr.DataArray:
-    """Find what must be added to a model at each station, at each of its 99 percentiles.
+    r"""Find what must be added to a model at each station, at each of its 99 percentiles.
 
     Parameters
     ----------
@@ -36,7 +37,8 @@ def station_corrections(
     modelled
         The whole run at the stations. One with no `time` is a map of means, and gets one level.
     method
-        "quantile" or "linear". It is fitted on the `paired` days, and read off at the whole run's percentiles.
+        "quantile", "linear", or your own function, as for `cross_validate`. It is fitted on the `paired` days, and
+        read off at the whole run's percentiles.
     free
         As for `paired`.
 
@@ -44,6 +46,23 @@ def station_corrections(
     -------
     DataArray
         W/m2, by `site` and `level` (0.01 to 0.99).
+
+    Notes
+    -----
+    With :math:`g` the fitted transfer function and :math:`F_{run}` the distribution function of the whole run, the
+    correction at probability :math:`p` is
+
+    .. math:: \Delta(p) = g(q) - q, \qquad q = F_{run}^{-1}(p)
+
+    "quantile" is empirical quantile mapping, :math:`g(x) = F_{obs}^{-1}(F_{mod}(x))`. It is linear between the
+    percentiles, and keeps the last one's correction beyond them. "linear" is the least-squares line of the station on
+    the model, :math:`g(x) = \beta + \alpha x`.
+
+    References
+    ----------
+    Magarreiro (2016), doctoral thesis, University of Lisbon, section 3.3.
+
+    Déqué (2007), Global and Planetary Change 57, 16-26.
 
     Examples
     --------
@@ -59,7 +78,8 @@ def station_corrections(
     >>> corrections.sel(level=0.5).values.round(6)
     array([-20.])
     """
-    check_choice("method", method, ("quantile", "linear"))
+    if not callable(method):
+        check_choice("method", method, ("quantile", "linear"))
     modelled = as_network(modelled, "modelled")
     if "time" not in modelled.dims:
         quantities.check_ghi(modelled, "modelled")
@@ -67,14 +87,18 @@ def station_corrections(
         if gap.isnull().any():
             raise InputError(f"{named(gap, gap.isnull().values)} has no mean, as some month is always missing; drop it")
         return gap.expand_dims(level=[0.5], axis=-1).rename("correction")
-    maps = bias.fit(*paired(observed, modelled, free=free), method).maps.transpose("site", "season", "level")
-    if not np.array_equal(maps["site"], modelled["site"]):
-        maps = maps.sel(site=modelled["site"].values)
-    if (short := maps["observed"].isnull().any(["season", "level"]).values).any():
+    y, x = paired(observed, modelled, free=free)
+    if not np.array_equal(x["site"], modelled["site"]):
+        y, x = (each.sel(site=modelled["site"].values) for each in (y, x))
+    if (short := (y.count("time") < 2).values).any():
         raise InputError(f"{named(modelled, short)} has one paired day; drop it")
     own = _percentiles(modelled.transpose("site", "time").values)
-    tails = kernels.LINE if method == "linear" else kernels.SHIFT
-    gaps = _through(own, maps["modelled"].values[:, 0], maps["observed"].values[:, 0], tails) - own
+    if callable(method):
+        gaps = apply_own_method(method, y, x, own.T).T - own
+    else:
+        maps = bias.fit(y, x, method).maps.transpose("site", "season", "level")
+        tails = kernels.LINE if method == "linear" else kernels.SHIFT
+        gaps = _through(own, maps["modelled"].values[:, 0], maps["observed"].values[:, 0], tails) - own
     coords = {**space_coords(modelled), "level": kernels.LEVELS}
     return xr.DataArray(gaps, coords, ("site", "level"), "correction", {"units": "W m-2"})
 
@@ -85,7 +109,7 @@ def variogram_fits(corrections: xr.DataArray) -> tuple[tuple[np.ndarray, ...], l
 
 
 def kriged(corrections: xr.DataArray, onto: Labelled) -> xr.DataArray:
-    """Spread corrections by ordinary kriging, with a spherical variogram fitted to each level.
+    r"""Interpolate corrections by ordinary kriging, with a spherical variogram fitted to each level.
 
     Far from every station the surface tends to their mean.
 
@@ -100,6 +124,21 @@ def kriged(corrections: xr.DataArray, onto: Labelled) -> xr.DataArray:
     -------
     DataArray
         W/m2, by the cells of `onto` and `level`.
+
+    Notes
+    -----
+    At a place :math:`s`, the stations' corrections :math:`\Delta_i` (W/m²) at probability :math:`p` give
+
+    .. math:: \Delta(s, p) = \sum_i w_i(s, p)\,\Delta_i(p), \qquad \sum_i w_i = 1
+
+    The weights minimize the variance of the error under that level's variogram. With a nugget :math:`c_0`, a partial
+    sill :math:`c` and a range :math:`a` (km), it is constant beyond the distance :math:`h = a`, and up to there
+
+    .. math:: \gamma(h) = c_0 + c \left( \frac{3h}{2a} - \frac{h^3}{2a^3} \right)
+
+    References
+    ----------
+    Magarreiro (2016), doctoral thesis, University of Lisbon, sections 4.4 and 5.5.2.
 
     Examples
     --------
@@ -135,13 +174,19 @@ def averaged(corrections: xr.DataArray, onto: Labelled) -> xr.DataArray:
     return (xr.zeros_like(places(onto)[0]) + corrections.mean("site")).assign_coords(space_coords(onto))
 
 
+def nearest(corrections: xr.DataArray, onto: Labelled) -> xr.DataArray:
+    """The nearest station's correction, at each place of a list."""
+    index = KDTree(vectors(*places(corrections))).query(vectors(*places(onto)))[1]
+    return corrections.isel(site=index).drop_vars(space_coords(corrections)).assign_coords(space_coords(onto))
+
+
 SPREADS = {"kriging": kriged, "mean": averaged}
 
 
 def by_island(
     corrections: xr.DataArray, islands: xr.DataArray, coasts: Coasts, borrow: Mapping[str, str] | None = None
 ) -> xr.DataArray:
-    """Give each island's cells the mean correction of its stations.
+    r"""Give each island's cells the mean correction of its stations.
 
     Parameters
     ----------
@@ -159,6 +204,16 @@ def by_island(
     -------
     DataArray
         W/m2, by the cells of `islands` and `level`; NaN at sea.
+
+    Notes
+    -----
+    At probability :math:`p`, every cell of an island with :math:`n` stations takes
+
+    .. math:: \Delta(p) = \frac{1}{n} \sum_{i=1}^n \Delta_i(p)
+
+    References
+    ----------
+    Magarreiro (2016), doctoral thesis, University of Lisbon, section 6.3.3.
 
     Examples
     --------
@@ -193,10 +248,10 @@ def by_island(
 
 
 def corrected(field: Labelled, surface: xr.DataArray) -> xr.DataArray:
-    """Add to each day the surface's correction at that day's percentile in its own cell and run.
+    r"""Add to each day the surface's correction at that day's percentile in its own cell and run.
 
-    For a future run that is equidistant mapping. Beyond the 1st and 99th percentiles their correction holds. Each
-    cell's map is kept monotone, and nothing falls below zero. It warns if a day passes the extraterrestrial irradiance.
+    Beyond the 1st and 99th percentiles their correction holds. Each cell's transfer function is kept monotone, and
+    nothing falls below zero. It warns if a day passes the extraterrestrial irradiance.
 
     Parameters
     ----------
@@ -209,6 +264,22 @@ def corrected(field: Labelled, surface: xr.DataArray) -> xr.DataArray:
     -------
     DataArray
         W/m2, shaped like `field`.
+
+    Notes
+    -----
+    With the correction :math:`\Delta` of the `surface` and the cell's own distribution function :math:`F`, a value
+    :math:`x` (W/m²) becomes
+
+    .. math:: x' = x + \Delta(p), \qquad p = F(x)
+
+    On a future run, with the baseline's :math:`\Delta(p) = F_{obs}^{-1}(p) - F_{base}^{-1}(p)`, that is equidistant CDF
+    matching, also called additive quantile delta mapping (QDM). It keeps the model's change at each percentile.
+
+    References
+    ----------
+    Li, Sheffield and Wood (2010), Journal of Geophysical Research: Atmospheres 115, D10.
+
+    Magarreiro (2016), doctoral thesis, University of Lisbon, section 5.4.
 
     Examples
     --------
