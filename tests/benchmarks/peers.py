@@ -24,8 +24,8 @@ from timing import record, short, timed
 
 import solarstats as ss
 from solarstats.bias.kernels import LEVELS
-from solarstats.bias.scoring import wasserstein
 from solarstats.gapfill import experiment, gaps
+from solarstats.studies.clearsky_qm.evaluation import wasserstein
 from support import field, station, without
 
 warnings.simplefilter("ignore")

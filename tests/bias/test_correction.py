@@ -11,9 +11,10 @@ from scipy.interpolate import interp1d
 from scipy.special import expit, logit
 
 import solarstats as ss
-from solarstats.bias import experiment, fit, kernels
+from solarstats.bias import fit, kernels
 from solarstats.datasets import tables
 from solarstats.solar import climatology
+from solarstats.studies.clearsky_qm import steps
 from support import field
 
 METHODS = ("quantile", "clearsky", "seasonal")
@@ -68,7 +69,7 @@ def test_a_planted_bias_goes_away_in_any_calendar(method, calendar):
     result = fit(field(12, (1, 2)), modelled, method).apply(later)
     assert result.indexes["time"].equals(later.indexes["time"])
     assert float(result.mean() / truth.mean()) == pytest.approx(1, abs=0.015)
-    assert experiment.wasserstein(result, truth).mean() < 0.25 * experiment.wasserstein(later, truth).mean()
+    assert steps.wasserstein(result, truth).mean() < 0.25 * steps.wasserstein(later, truth).mean()
 
 
 def test_seasonal_undoes_a_pure_scaling():
@@ -245,7 +246,7 @@ def test_the_benchmark_that_the_book_shows_is_current(public):
     public("brandenburg")
     ensemble, shown = ss.datasets.load_ensemble("brandenburg"), tables.benchmark("quantile-mapping")
     for method in METHODS:
-        score = experiment.both_halves(ensemble.observed, ensemble.runs["GCM"], [(1979, 1996), (1997, 2014)], method)
+        score = steps.both_halves(ensemble.observed, ensemble.runs["GCM"], [(1979, 1996), (1997, 2014)], method)
         assert score == pytest.approx(shown.set_index("method").loc[method, "Brandenburg"], abs=1e-3), "run make bench"
 
 

@@ -7,7 +7,8 @@ from statsmodels.formula.api import ols
 from statsmodels.stats.anova import anova_lm
 
 import solarstats as ss
-from solarstats.bias import by_region, experiment, fanova
+from solarstats.bias import by_region, fanova
+from solarstats.studies.clearsky_qm import steps
 from support import field
 
 
@@ -61,8 +62,8 @@ def test_regional_means_weigh_cells_by_area():
 def test_the_evaluation_scores_only_its_test_years_and_refuses_an_overlap():
     observed = field(years=8)
     run = observed * xr.where(observed.time.dt.year <= 2004, 1.0, 1.1)
-    results = experiment.evaluate(observed, {"m": run}, {"m": ("m", run)}, (2001, 2004), (2005, 2008), ["quantile"])
+    results = steps.evaluate(observed, {"m": run}, {"m": ("m", run)}, (2001, 2004), (2005, 2008), ["quantile"])
     assert results["block"].values.tolist() == [2005, 2006, 2007, 2008]
     np.testing.assert_allclose(results["percent"].sel(version=["raw", "quantile"]), 10)
     with pytest.raises(ss.InputError, match="keep the two apart"):
-        experiment.evaluate(observed, {"m": run}, {"m": ("m", run)}, (2001, 2005), (2005, 2008))
+        steps.evaluate(observed, {"m": run}, {"m": ("m", run)}, (2001, 2005), (2005, 2008))

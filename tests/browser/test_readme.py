@@ -9,10 +9,10 @@ import pandas as pd
 import pytest
 
 from solarstats import bundle
-from solarstats.bias.experiment import against_peers, peer_distances
 from solarstats.compendium import pages
 from solarstats.compendium.results import Results
 from solarstats.datasets.tables import benchmark
+from solarstats.studies.clearsky_qm.steps import against_peers, peer_distances
 
 WORDS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven", "twelve")
 OTHER_WORDS = ("half", "third", "quarter", "fifth", "tenth", "twice", "double", "dozen", "hundred", "thousand")

@@ -4,13 +4,13 @@ import pytest
 import xarray as xr
 import yaml
 
-from solarstats.bias import experiment
 from solarstats.compendium import ledger
 from solarstats.compendium.results import Results
 from solarstats.datasets import load_ensemble
 from solarstats.datasets.ensembles import on_one_grid
 from solarstats.errors import BuildError
 from solarstats.projection import scoring
+from solarstats.studies.clearsky_qm import steps
 from support import write_notebook
 
 RUNS = """
@@ -146,8 +146,8 @@ def test_white_noise_loses_its_monthly_biases_and_spread_error_as_a_real_model_d
     noise = model.copy(data=np.random.default_rng(0).uniform(20, 250, model.shape))
     for name, run in {"model": model, "noise": noise}.items():
         halves = (1979, 1996), (1997, 2014)
-        results = experiment.evaluate(ensemble.observed, {name: run}, {name: (name, run)}, *halves, ["clearsky"])
-        scores = experiment.table(results)
+        results = steps.evaluate(ensemble.observed, {name: run}, {name: (name, run)}, *halves, ["clearsky"])
+        scores = steps.table(results)
         ranges = scores["highest monthly bias"] - scores["lowest monthly bias"]
         removed[name] = 1 - ranges["clearsky"] / ranges["raw"]
         assert scores.loc["clearsky", "spread error %"] < scores.loc["raw", "spread error %"] / 2

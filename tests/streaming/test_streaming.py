@@ -16,11 +16,11 @@ from distributed import Client, LocalCluster
 import solarstats as ss
 from solarstats import projection, streaming
 from solarstats._runtime import store
-from solarstats.bias import experiment
 from solarstats.io.grids import cf, reading
 from solarstats.projection import experiment as maps
 from solarstats.regridding import rows
 from solarstats.streaming import sessions, tiles
+from solarstats.studies.clearsky_qm import steps
 from support import field
 
 SHAPE = (7, 8)
@@ -133,10 +133,10 @@ def test_the_papers_design_with_its_fanova(cli):
         assert cli("stream", "clearsky-qm", "-f", "paper.yml", "-p", "seed", 3, "-o", "out.zarr")[::2] == (0, "")
 
     driven = {name: (name[0], run) for name, run in runs.items()}
-    bias = experiment.evaluate(observed, reanalysis, driven, (2001, 2004), (2005, 2006), ["clearsky"])["bias"]
+    bias = steps.evaluate(observed, reanalysis, driven, (2001, 2004), (2005, 2006), ["clearsky"])["bias"]
     bias = bias.sel(version=["raw", "clearsky"]).assign_coords(version=["raw", "corrected"])
     found = opened("out.zarr", "second")
-    for name, expected in ss.bias.fanova(experiment.crossed(bias), over="block", seed=3).assign(bias=bias).items():
+    for name, expected in ss.bias.fanova(steps.crossed(bias), over="block", seed=3).assign(bias=bias).items():
         np.testing.assert_allclose(found[name].transpose(*expected.dims), expected, atol=1e-8, err_msg=name)
     corrected = ss.bias.fit(observed[:1461], reanalysis["B"], "clearsky").apply(runs["B/2"])
     xr.testing.assert_allclose(xr.open_datatree("out.zarr")["second/B/2"]["ghi"].load(), corrected)

@@ -1,7 +1,30 @@
-"""Correcting a model's daily GHI against a reference, and asking where its remaining bias comes from."""
+"""Correcting a model's daily GHI against a reference, and asking where its remaining bias comes from.
+
+`METHODS` maps each name that `fit` takes to an instance of its class, whose docstring has its equation and references.
+"""
 
 from solarstats.bias.correction import Correction, load
 from solarstats.bias.decomposition import by_region, fanova
 from solarstats.bias.fitting import fit
+from solarstats.bias.methods import (
+    METHODS,
+    ClearSkyMapping,
+    EquidistantMatching,
+    LinearRegression,
+    QuantileMapping,
+    SeasonalMapping,
+)
 
-__all__ = ["Correction", "by_region", "fanova", "fit", "load"]
+__all__ = [
+    "METHODS",
+    "ClearSkyMapping",
+    "Correction",
+    "EquidistantMatching",
+    "LinearRegression",
+    "QuantileMapping",
+    "SeasonalMapping",
+    "by_region",
+    "fanova",
+    "fit",
+    "load",
+]

@@ -18,10 +18,7 @@ def fanova(
     draws: int = 500,
     seed: int = 0,
 ) -> xr.Dataset:
-    """Split fields from a full a x b design, cell by cell: field = baseline + two effects + their interaction.
-
-    Each effect sums to zero over its factor. In a 2 x 2 design, Bailey et al.'s alpha_RCM, alpha_GCM and gamma
-    are the values at the second levels. A cell that any run lacks is NaN.
+    r"""Split fields from a full a x b design by a functional analysis of variance (FANOVA), cell by cell.
 
     Parameters
     ----------
@@ -41,6 +38,22 @@ def fanova(
     Dataset
         `baseline`, `rcm_effect`, `gcm_effect` and `interaction`, named after the factors; and `rcm_share`,
         `gcm_share` and `interaction_share`, the parts of the variance between runs, which sum to 1.
+
+    Notes
+    -----
+    The field of levels :math:`i` and :math:`j` is a baseline, an effect of each factor, and their interaction:
+
+    .. math:: \beta_{ij} = \mu + \alpha^{RCM}_i + \alpha^{GCM}_j + \gamma_{ij}
+
+    Each term but the baseline sums to zero over its factors, and its share is in proportion to its mean square. In a
+    2 x 2 design, the terms of Bailey et al. are those at the second levels. A cell that any run lacks is NaN.
+
+    References
+    ----------
+    Sain, Nychka and Mearns (2011), Environmetrics 22, 700-711.
+
+    Bailey, Nychka, Sengupta and Bandyopadhyay (2024), Adapting quantile mapping to bias correct solar radiation data,
+    preprint.
 
     Examples
     --------

@@ -1,26 +1,45 @@
-"""Quantiles and their maps on plain arrays, a block of cells at a time."""
+"""Quantiles and transfer functions on plain arrays: each stated in NumPy for one cell, then compiled for many."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from numba import njit, uint64
-from scipy.ndimage import gaussian_filter1d
 
 from solarstats._runtime import machine
-from solarstats.bias import pooling
 
 LEVELS = np.arange(1, 100) / 100
-SHIFT, LINE, SCALE = range(3)  # what a map does beyond its outermost quantiles
-_LEVEL_BLUR = 5  # percentiles
-_SEASON_SHARES = {-1: 0.2, 0: 0.6, 1: 0.2}
+# Beyond its outermost quantiles, a transfer function keeps their correction (SHIFT), carries on in a straight line
+# (LINE), or keeps the correction above and scales toward zero below (SCALE).
+SHIFT, LINE, SCALE = range(3)
 _SLAB = 500_000  # values sorted at once
+_MISSING = 1e300  # sorts last, and compares as NaN does not
+_ONE = np.uint64(1)
+
+
+def plain_quantiles(cells: np.ndarray) -> np.ndarray:
+    """What `quantiles` gives for the middle one of (y, x, time) cells, in one season."""
+    own, pooled = cells[cells.shape[0] // 2, cells.shape[1] // 2], cells[np.isfinite(cells)]
+    return np.quantile(pooled, LEVELS) if np.isfinite(own).any() and pooled.size > 1 else np.full(LEVELS.size, np.nan)
+
+
+def plain_transfer(values: np.ndarray, modelled: np.ndarray, observed: np.ndarray, tails: int) -> np.ndarray:
+    """What `transfer` gives for one cell and season."""
+    x = np.unique(modelled)
+    y = np.array([observed[modelled == each].mean() for each in x])
+    below = above = 1.0  # the slopes of the tails
+    if tails == LINE and x.size > 1:
+        below, above = (np.diff(y) / np.diff(x))[[0, -1]]
+    elif tails == SCALE and x[0] > 0:
+        below = y[0] / x[0]
+    return np.interp(values, x, y) + below * np.minimum(values - x[0], 0) + above * np.maximum(values - x[-1], 0)
 
 
 def quantiles(block: np.ndarray, seasons: Sequence[np.ndarray], radius: int) -> np.ndarray:
     """Type 7 quantiles of each cell's values on each season's days, pooled with its neighbours'.
 
-    `block` is (..., y, x, time) with a rim of `radius` cells, and the result (..., y, x, season, level) without.
-    NaN is left out; a cell that has no value of its own in a season gets NaN.
+    `block` is (..., y, x, time) with a halo of `radius` cells, and the result (..., y, x, season, level) without.
+    NaN is left out; a cell that has no value of its own in a season gets NaN. Each cell is sorted once, and the
+    sorted samples are merged.
     """
     *lead, rows, columns, _ = block.shape
     rows, columns = rows - 2 * radius, columns - 2 * radius
@@ -30,53 +49,103 @@ def quantiles(block: np.ndarray, seasons: Sequence[np.ndarray], radius: int) -> 
 
     def slab(at: tuple[int, ...]) -> None:
         number, layer, top = at[0], at[1], at[2] * height
-        runs = pooling.gathered(block[layer, top : top + height + 2 * radius], seasons[number])
-        runs.sort()  # numpy's vectorised sort is several times faster than numba's
-        result[layer, top : top + height, :, number] = pooling.quantiles(runs, radius, LEVELS)
+        samples = _gather(block[layer, top : top + height + 2 * radius], seasons[number])
+        samples.sort()  # numpy's vectorised sort is several times faster than numba's
+        result[layer, top : top + height, :, number] = _pooled_quantiles(samples, radius, LEVELS)
 
     machine.in_threads(slab, list(np.ndindex(len(seasons), len(block), -(-rows // height))), block.size)
     return result.reshape(*lead, *result.shape[1:])
 
 
-def steadied(modelled: np.ndarray, observed: np.ndarray, tails: int) -> tuple[np.ndarray, np.ndarray]:
-    """Take sampling noise out of the (..., season, level) quantiles of moving windows.
+@njit(nogil=True, cache=True)
+def _gather(block: np.ndarray, days: np.ndarray) -> np.ndarray:
+    """Some days of a (y, x, time) block, still to be sorted. The -inf and inf around them spare the merges a test."""
+    samples = np.empty((block.shape[0], block.shape[1], days.size + 2))
+    samples[:, :, 0], samples[:, :, -1] = -np.inf, np.inf
+    for i in range(block.shape[0]):
+        for j in range(block.shape[1]):
+            for k in range(days.size):
+                value = block[i, j, uint64(days[k])]
+                samples[i, j, k + 1] = value if abs(value) < _MISSING else _MISSING
+    return samples
 
-    First each window's departure from the year's mean quantiles is smoothed along the levels. Then each map is
-    averaged with those on either side. Averaging maps, unlike widening the window, keeps a season's sharp turns.
-    """
-    shape = np.broadcast_shapes(modelled.shape, observed.shape)
-    seasons, levels = shape[-2:]
-    curves = []
-    for curve in (modelled, observed):
-        held = ~np.isnan(curve)
-        usual = np.sum(curve, axis=-2, keepdims=True, where=held) / np.maximum(held.sum(axis=-2, keepdims=True), 1)
-        smooth = np.sort(usual + gaussian_filter1d(curve - usual, _LEVEL_BLUR, axis=-1, mode="nearest"))
-        curves.append(np.ascontiguousarray(np.broadcast_to(smooth, shape)).reshape(-1, seasons, levels))
-    x, y = curves
-    own = np.repeat(np.arange(seasons), levels)
-    total = np.zeros(x.shape)
-    for step, share in _SEASON_SHARES.items():
-        mapped = transfer(x.reshape(len(x), -1), x, y, (own + step) % seasons, np.zeros(own.size), tails).reshape(
-            x.shape
-        )
-        total += share * np.where(np.isnan(mapped + y), y, mapped)
-    return x.reshape(shape), total.reshape(shape)
+
+@njit(nogil=True, cache=True)
+def _pooled_quantiles(samples: np.ndarray, radius: int, levels: np.ndarray) -> np.ndarray:
+    """Type 7 quantiles of each inner cell of (y, x, sorted values). NaN with none of its own, or under two in all."""
+    side, days = 2 * radius + 1, samples.shape[2] - 2
+    rows, columns = samples.shape[0] - 2 * radius, samples.shape[1] - 2 * radius
+    result = np.full((rows, columns, levels.size), np.nan)
+    for i in range(rows):
+        strips = [_merge_all(samples[i : i + side, j]) for j in range(samples.shape[1])]
+        shared, made_for = np.array([-np.inf, np.inf]), -1
+        for j in range(columns):
+            if not days or samples[i + radius, j + radius, 1] == _MISSING:
+                continue
+            # Two cells side by side share all their strips but the outermost.
+            left = j - j % 2
+            if radius and made_for != left:
+                shared, made_for = strips[left + 1], left
+                for strip in strips[left + 2 : left + side]:
+                    shared = _merge(shared, strip)
+            _pick(shared, strips[j + 2 * radius * (j % 2)], levels, result[i, j])
+    return result
+
+
+@njit(nogil=True, cache=True)
+def _merge_all(samples: np.ndarray) -> np.ndarray:
+    result = np.ascontiguousarray(samples[0])
+    for sample in samples[1:]:
+        result = _merge(result, np.ascontiguousarray(sample))
+    return result
+
+
+@njit(nogil=True, cache=True)
+def _merge(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """From both ends at once and with no branch, so that the processor never waits or guesses."""
+    result = np.empty(a.size + b.size - 2)
+    result[0], result[-1] = -np.inf, np.inf
+    i, j, m, n = _ONE, _ONE, uint64(a.size - 2), uint64(b.size - 2)
+    for k in range(1, (result.size + 1) // 2):
+        low, high = uint64(a[i] <= b[j]), uint64(a[m] >= b[n])
+        result[uint64(k)], result[uint64(result.size - 1 - k)] = min(a[i], b[j]), max(a[m], b[n])
+        i, j, m, n = i + low, j + _ONE - low, m - high, n + high - _ONE
+    return result
+
+
+@njit(nogil=True, cache=True)
+def _pick(a: np.ndarray, b: np.ndarray, levels: np.ndarray, out: np.ndarray) -> None:
+    """The quantiles of two sorted samples together, without merging them."""
+    count = np.searchsorted(a, _MISSING) + np.searchsorted(b, _MISSING) - 2
+    if count < 2:
+        return
+    taken = rank = 0  # so many of the lowest `rank` values are a's
+    for k in range(levels.size):
+        place = levels[k] * (count - 1)
+        more, rank = int(place) + 1 - rank, int(place) + 1
+        taken, most = max(taken, rank - (b.size - 2)), min(taken + more, a.size - 2)
+        while taken < most:
+            middle = (taken + most) >> 1
+            enough = a[uint64(middle + 1)] >= b[uint64(rank - middle)]
+            taken, most = taken + (1 - enough) * (middle + 1 - taken), most + enough * (middle - most)
+        below, above = max(a[taken], b[rank - taken]), min(a[taken + 1], b[rank - taken + 1])
+        out[k] = below + (place - int(place)) * (above - below)
 
 
 @njit(nogil=True, cache=True, error_model="numpy")
 def transfer(
     values: np.ndarray, modelled: np.ndarray, observed: np.ndarray, season: np.ndarray, share: np.ndarray, tails: int
 ) -> np.ndarray:
-    """Map (cell, time) values through each cell's (season, level) quantiles.
+    """Pass (cell, time) values through each cell's transfer functions, given as (cell, season, level) quantiles.
 
-    A day takes its `season`'s map, with a `share` of the next one's. If only one of the two exists, it serves.
+    A day takes its `season`'s function, with a `share` of the next one's. If only one of the two exists, it serves.
     """
     cells, seasons, levels = modelled.shape
     result = np.full(values.shape, np.nan)
     x, y, count = np.empty((seasons, levels)), np.empty((seasons, levels)), np.empty(seasons, np.int64)
     for cell in range(cells):
         for s in range(seasons):
-            count[s] = _untied(modelled[cell, s], observed[cell, s], x[s], y[s])
+            count[s] = _merge_ties(modelled[cell, s], observed[cell, s], x[s], y[s])
         for t in range(values.shape[1]):
             if np.isnan(values[cell, t]):
                 continue
@@ -85,15 +154,15 @@ def transfer(
             first, second = share[t] < 1 and count[here] > 0, share[t] > 0 and count[after] > 0
             if first or second:
                 s = here if first else after
-                result[cell, t] = _mapped(values[cell, t], x, y, uint64(s), count[s], tails)
+                result[cell, t] = _interpolate(values[cell, t], x, y, uint64(s), count[s], tails)
             if first and second:
-                other = _mapped(values[cell, t], x, y, uint64(after), count[after], tails)
+                other = _interpolate(values[cell, t], x, y, uint64(after), count[after], tails)
                 result[cell, t] += share[t] * (other - result[cell, t])
     return result
 
 
 @njit(nogil=True, cache=True)
-def _untied(modelled: np.ndarray, observed: np.ndarray, x: np.ndarray, y: np.ndarray) -> int:
+def _merge_ties(modelled: np.ndarray, observed: np.ndarray, x: np.ndarray, y: np.ndarray) -> int:
     """Write the distinct modelled quantiles to x, and the mean of each one's observed partners to y."""
     if np.isnan(modelled[0]) or np.isnan(observed[0]):
         return 0
@@ -107,7 +176,7 @@ def _untied(modelled: np.ndarray, observed: np.ndarray, x: np.ndarray, y: np.nda
 
 
 @njit(nogil=True, cache=True, inline="always")
-def _mapped(value: float, x: np.ndarray, y: np.ndarray, s: np.uint64, count: int, tails: int) -> float:
+def _interpolate(value: float, x: np.ndarray, y: np.ndarray, s: np.uint64, count: int, tails: int) -> float:
     last = count - 1
     if tails != LINE or count == 1:
         if value >= x[s, last]:

@@ -1,87 +1,284 @@
-"""The table of corrections: on what scale each one ranks, and with which defaults."""
+"""The bias corrections. Each is a class with a `fit` and an `apply`, and a row of `METHODS`."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
 
 import numpy as np
 import xarray as xr
 
-from solarstats.bias import kernels
-from solarstats.errors import InputError, check_choice
+from solarstats.bias.inputs import check_extraterrestrial, prepare, valid_values
+from solarstats.bias.kernels import LINE, SCALE, SHIFT
+from solarstats.bias.transfer import Cells, Pooling, apply_by_cell, fit_percentiles, fit_transfer, run_percentiles
+from solarstats.errors import InputError
+from solarstats.solar import climatology
+from solarstats.spatial.grids import places
 from solarstats.timeseries import calendars
 
-WINDOWS = 24  # maps through the year, between which a day is interpolated
-SPLITS = ("year", "month", "window")
-_RADII = {0: 0, 1: 1, 8: 1, 24: 2}  # by the number of neighbours; False and True are 0 and 1
 _EDGE = 1e-4  # keeps the logit finite
+_DIMMEST_CLEAR = 0.35  # of the extraterrestrial; at very low sun the modelled clear sky falls below real days
 
-Scale = Callable[[np.ndarray, np.ndarray], np.ndarray]  # of values and their clear sky
+Field = xr.DataArray  # daily GHI in W/m2
 
 
-@dataclass(frozen=True)
-class Method:
-    """`forward` takes GHI to the scale that is ranked, and `back` returns it. `by` and `neighbours` are defaults."""
+class Method(ABC):
+    """What `bias.fit` and a `Correction` ask of a method. They check its input, and put the fields on one grid."""
 
     title: str
-    forward: Scale
-    back: Scale
-    tails: int
-    by: str
-    neighbours: bool = False
-    uses_clear_sky: bool = True
-    has_ceiling: bool = False
-    paired: bool = False  # a regression of day on day, in place of a match of quantiles
-    reranks: bool = False  # a day is ranked among those of its own run
+    kind = "quantile mapping"
+    by, neighbours = "year", 0  # the defaults of bias.fit
+    uses_clear_sky = False
+
+    @abstractmethod
+    def fit(self, observed: Field, modelled: Field, pooling: Pooling, clear: Field | None) -> xr.Dataset:
+        """Return all that is to be saved. `clear` is the user's clear sky by day of the year, if there is one."""
+
+    @abstractmethod
+    def apply(self, run: Field, maps: xr.Dataset) -> Field:
+        """Correct a run with what `fit` returned."""
+
+    def ceiling(self, cells: Cells) -> np.ndarray:
+        """The most that `apply` can give, by (cell, time)."""
+        return np.array(np.inf)
 
 
-def _same(ghi: np.ndarray, _: np.ndarray) -> np.ndarray:
-    return ghi
+class QuantileMapping(Method):
+    r"""The method "quantile": empirical quantile mapping of GHI, with one transfer function for the year.
+
+    Notes
+    -----
+    With :math:`F` the distribution functions of the training period, a modelled value :math:`x` (W/m2) becomes
+
+    .. math:: T(x) = F_{obs}^{-1}(F_{mod}(x))
+
+    The transfer function :math:`T` is linear between 99 percentiles. Beyond the outermost, their correction holds.
+    Tied percentiles of the model take the mean of their observed partners.
+
+    References
+    ----------
+    Magarreiro (2016), doctoral thesis, University of Lisbon, section 3.3.
+    """
+
+    title = "Plain"
+
+    def fit(self, observed: Field, modelled: Field, pooling: Pooling, clear: Field | None) -> xr.Dataset:
+        return fit_transfer(observed, modelled, pooling, SHIFT)
+
+    def apply(self, run: Field, maps: xr.Dataset) -> Field:
+        corrected = apply_by_cell(lambda ghi, cells: cells.transfer(ghi, SHIFT), run, maps)
+        return check_extraterrestrial(corrected, run, maps.attrs["method"])
 
 
-def _index(ghi: np.ndarray, clear: np.ndarray) -> np.ndarray:
-    """The clear-sky index; NaN on a day with no sun, which so does not train."""
+class EquidistantMatching(QuantileMapping):
+    r"""The method "equidistant": equidistant CDF matching, also called additive quantile delta mapping (QDM).
+
+    It keeps the model's change in each quantile. A day is ranked within its own run, so apply it to whole periods.
+
+    Notes
+    -----
+    A value :math:`x` (W/m2) at probability :math:`p = F_{run}(x)` in the run to correct becomes
+
+    .. math:: x + F_{obs}^{-1}(p) - F_{mod}^{-1}(p)
+
+    References
+    ----------
+    Li, Sheffield and Wood (2010), Journal of Geophysical Research 115, D10101.
+
+    Cannon, Sobie and Murdock (2015), Journal of Climate 28, 6938-6959.
+
+    Magarreiro (2016), doctoral thesis, University of Lisbon, equation 10.
+    """
+
+    title = "Equidistant"
+
+    def apply(self, run: Field, maps: xr.Dataset) -> Field:
+        own = run_percentiles(run, maps)
+        return super().apply(run, maps.assign(modelled=own, observed=own + (maps["observed"] - maps["modelled"])))
+
+
+class ClearSkyMapping(Method):
+    r"""The method "clearsky": quantile mapping of the logit of the clear-sky index, by month, over 3 x 3 cells.
+
+    Notes
+    -----
+    With :math:`G_c` the mean clear-sky GHI of that cell and day of the year, a value :math:`x` (W/m2) has the index
+    :math:`k_c = x / G_c`, which is kept within 0.0001 and 0.9999. It becomes
+
+    .. math:: \frac{G_c}{1 + e^{-T(t)}}, \qquad t = \log\frac{k_c}{1 - k_c}
+
+    and so never exceeds the clear sky. :math:`T` is the transfer function of `QuantileMapping`, fitted to :math:`t`.
+    Beyond the outermost percentiles it carries on in a straight line.
+
+    References
+    ----------
+    Bailey, Nychka, Sengupta and Bandyopadhyay (2024), Adapting quantile mapping to bias correct solar radiation data,
+    preprint.
+    """
+
+    title = "Clear-sky"
+    by, neighbours = "month", 8
+    uses_clear_sky = True
+
+    def fit(self, observed: Field, modelled: Field, pooling: Pooling, clear: Field | None) -> xr.Dataset:
+        if clear is None:
+            clear = climatology.clear_sky(*_places(modelled))
+        return fit_transfer(observed, modelled, pooling, LINE, _logit_index, clear)
+
+    def apply(self, run: Field, maps: xr.Dataset) -> Field:
+        def correct(ghi: np.ndarray, cells: Cells) -> np.ndarray:
+            logit = cells.transfer(_logit_index(ghi, cells.clear), LINE)
+            return cells.zero_in_polar_night(cells.clear / (1 + np.exp(np.minimum(-logit, 700))), ghi)
+
+        return apply_by_cell(correct, run, maps)
+
+    def ceiling(self, cells: Cells) -> np.ndarray:
+        return cells.clear
+
+
+class SeasonalMapping(Method):
+    r"""The method "seasonal": quantile mapping of the uncapped clear-sky index in moving windows, under a ceiling.
+
+    Notes
+    -----
+    With :math:`G_c` the clear-sky and :math:`G_0` the extraterrestrial irradiance, a value :math:`x` (W/m2) becomes
+
+    .. math:: \min(G_c\,T(x / G_c),\ G_c\,(2 q_{99} - q_{95}),\ G_0)
+
+    :math:`q` are the reference's percentiles of the index; its maximum would let one bad value set the ceiling. The
+    transfer function :math:`T` is fitted in 24 windows, smoothed, and interpolated between them. Below the first
+    percentile it scales toward zero, and above the last it shifts.
+
+    References
+    ----------
+    This package's variant of `ClearSkyMapping`, by Bailey et al. (2024). Cite both.
+    """
+
+    title = "Seasonal"
+    by = "window"
+    uses_clear_sky = True
+
+    def fit(self, observed: Field, modelled: Field, pooling: Pooling, clear: Field | None) -> xr.Dataset:
+        if clear is not None and "lat" not in modelled.coords:  # the extraterrestrial irradiance is then unknown
+            return fit_transfer(observed, modelled, pooling, SCALE, _clear_sky_index, clear)
+        lat, lon = _places(modelled)
+        extraterrestrial = climatology.extraterrestrial(lat)
+        if clear is None:
+            clear = climatology.clear_sky(lat, lon).clip(min=_DIMMEST_CLEAR * extraterrestrial)
+        maps = fit_transfer(observed, modelled, pooling, SCALE, _clear_sky_index, clear)
+        return maps.assign(extraterrestrial=extraterrestrial)
+
+    def apply(self, run: Field, maps: xr.Dataset) -> Field:
+        def correct(ghi: np.ndarray, cells: Cells) -> np.ndarray:
+            index = cells.transfer(_clear_sky_index(ghi, cells.clear), SCALE)
+            return cells.zero_in_polar_night(np.minimum(index * cells.clear, self.ceiling(cells)), ghi)
+
+        return apply_by_cell(correct, run, maps)
+
+    def ceiling(self, cells: Cells) -> np.ndarray:
+        q95, q99 = cells.observed[..., 94], cells.observed[..., 98]
+        highest = np.minimum(cells.clear * cells.on_each_day(2 * q99 - q95), cells.extraterrestrial)
+        return np.where(cells.clear == 0, 0, highest)
+
+
+class LinearRegression(Method):
+    r"""The method "linear": least squares of the reference on the model, with days paired by date.
+
+    It is only for a run that follows the real weather, such as one driven by a reanalysis, and warns otherwise.
+
+    Notes
+    -----
+    With :math:`y` the reference, a modelled value :math:`x` (W/m2) becomes
+
+    .. math:: \bar y + \frac{\mathrm{cov}(x, y)}{\mathrm{var}(x)}\,(x - \bar x)
+
+    References
+    ----------
+    Magarreiro (2016), doctoral thesis, University of Lisbon, section 3.3.
+    """
+
+    title = "Linear"
+    kind = "regression"
+
+    def fit(self, observed: Field, modelled: Field, pooling: Pooling, clear: Field | None) -> xr.Dataset:
+        if pooling.radius:
+            raise InputError("linear fits each cell alone; leave neighbours out")
+        observed, modelled = _pair_days(observed, modelled)
+        maps = fit_percentiles(observed, modelled, pooling)
+        maps = maps.assign(_least_squares(observed, modelled, pooling.seasons(modelled["time"])))
+        # The line is stored as a transfer function too, through the model's percentiles.
+        line = maps["intercept"] + maps["slope"] * maps["modelled"]
+        return maps.assign(observed=line.where(maps["observed"].notnull()))
+
+    def apply(self, run: Field, maps: xr.Dataset) -> Field:
+        corrected = apply_by_cell(lambda ghi, cells: cells.transfer(ghi, LINE), run, maps)
+        return check_extraterrestrial(corrected, run, maps.attrs["method"])
+
+
+METHODS: dict[str, Method] = {
+    "seasonal": SeasonalMapping(),
+    "clearsky": ClearSkyMapping(),
+    "quantile": QuantileMapping(),
+    "equidistant": EquidistantMatching(),
+    "linear": LinearRegression(),
+}
+
+
+def _clear_sky_index(ghi: np.ndarray, clear: np.ndarray) -> np.ndarray:
+    """NaN on a day with no sun, which so does not train."""
     return ghi / np.where(clear > 0, clear, np.nan)
 
 
 def _logit_index(ghi: np.ndarray, clear: np.ndarray) -> np.ndarray:
-    index = np.clip(_index(ghi, clear), _EDGE, 1 - _EDGE)
+    index = np.clip(_clear_sky_index(ghi, clear), _EDGE, 1 - _EDGE)
     return np.log(index / (1 - index))  # several times as fast as scipy's logit
 
 
-def _from_logit(logit: np.ndarray, clear: np.ndarray) -> np.ndarray:
-    return clear / (1 + np.exp(np.minimum(-logit, 700)))
+def _places(field: Field) -> list[xr.DataArray]:
+    """Latitude and longitude, in the field's chunks if it has any."""
+    axes = places(field, "modelled")
+    return [axis.chunk({dim: field.chunksizes[dim] for dim in axis.dims}) if field.chunks else axis for axis in axes]
 
 
-METHODS = {
-    "seasonal": Method("Seasonal", _index, lambda kc, clear: kc * clear, kernels.SCALE, "window", has_ceiling=True),
-    "clearsky": Method("Clear-sky", _logit_index, _from_logit, kernels.LINE, "month", True),
-    "quantile": Method("Plain", _same, _same, kernels.SHIFT, "year", uses_clear_sky=False),
-    "equidistant": Method("Equidistant", _same, _same, kernels.SHIFT, "year", uses_clear_sky=False, reranks=True),
-    "linear": Method("Linear", _same, _same, kernels.LINE, "year", uses_clear_sky=False, paired=True),
-}
+def _pair_days(observed: Field, modelled: Field) -> list[Field]:
+    """The two on their shared dates, with each missing where the other is."""
+    pair = calendars.paired(observed, modelled)
+    if pair[0].sizes["time"] < 3:
+        raise InputError(
+            f"linear pairs days by date, but observed ({calendars.span(observed)}) and modelled "
+            f"({calendars.span(modelled)}) share {pair[0].sizes['time'] or 'no'} dates; use quantile or equidistant"
+        )
+    y, x = (xr.apply_ufunc(valid_values, part, dask="parallelized", output_dtypes=[float]) for part in pair)
+    return [prepare(part.where(other.notnull().variable), "") for part, other in ((y, x), (x, y))]
 
 
-def pooling_radius(method: str, neighbours: int | None = None) -> int:
-    """The cells on each side that a fit on a grid pools. Refuses a wrong method or number."""
-    check_choice("method", method, METHODS)
-    if neighbours not in (None, *_RADII):
-        raise InputError(f"neighbours is {neighbours!r}; give true, false, 8 or 24")
-    return _RADII[int(METHODS[method].neighbours if neighbours is None else neighbours)]
+def _least_squares(observed: xr.DataArray, modelled: xr.DataArray, seasons: list[np.ndarray]) -> dict[str, xr.Variable]:
+    """Each season's `slope` and `intercept`, and `weather`: the correlation of changes from one day to the next.
+
+    That ignores the yearly cycle, which any two series of radiation share.
+    """
+
+    def fitted(y: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, ...]:
+        mean_y, mean_x, yx, _, xx = np.stack([_moments(y[..., days], x[..., days]) for days in seasons], axis=-1)
+        slope = np.where(xx > 1e-12, yx / np.maximum(xx, 1e-12), 0)
+        *_, yx, yy, xx = _moments(np.diff(y), np.diff(x))
+        return slope, mean_y - slope * mean_x, yx / np.sqrt(np.where(yy * xx > 0, yy * xx, np.nan))
+
+    results = xr.apply_ufunc(
+        fitted,
+        observed.variable,
+        modelled.variable,
+        input_core_dims=[["time"]] * 2,
+        output_core_dims=[["season"], ["season"], []],
+        dask="parallelized",
+        output_dtypes=[float] * 3,
+        dask_gufunc_kwargs={"output_sizes": {"season": len(seasons)}},
+        keep_attrs=False,
+    )
+    return dict(zip(("slope", "intercept", "weather"), results, strict=True))
 
 
-def training_days(time: xr.DataArray, by: str, window: int) -> list[np.ndarray]:
-    """For each map, the days that it learns from. A window wraps round the year, and scales with the calendar."""
-    if by == "window":
-        apart = np.abs((calendars.position(time) - np.arange(WINDOWS)[:, None] / WINDOWS + 0.5) % 1 - 0.5)
-        return [np.flatnonzero(row <= window / calendars.DAYS / 2) for row in apart]
-    season, _ = seasons_of(time, by)
-    return [np.flatnonzero(season == number) for number in range(12 if by == "month" else 1)]
-
-
-def seasons_of(time: xr.DataArray, by: str) -> tuple[np.ndarray, np.ndarray]:
-    """Each day's map, and the share that the next map has in it."""
-    if by == "window":
-        season, share = np.divmod(calendars.position(time) * WINDOWS, 1)
-        return season.astype(np.int64), share
-    month = time.dt.month.values.astype(np.int64) - 1
-    return month * (by == "month"), np.zeros(month.size)
+def _moments(y: np.ndarray, x: np.ndarray) -> np.ndarray:
+    """The means of y and x along the last axis, then the central moments yx, yy and xx."""
+    count = np.sum(~np.isnan(y), axis=-1)
+    count = np.where(count, count, np.nan)
+    means = [np.nansum(part, axis=-1) / count for part in (y, x)]
+    y, x = y - means[0][..., None], x - means[1][..., None]
+    return np.array([*means, *(np.nansum(product, axis=-1) / count for product in (y * x, y * y, x * x))])

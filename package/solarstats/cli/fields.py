@@ -39,8 +39,7 @@ def correct(
 
     from solarstats import bias, streaming
     from solarstats._runtime import atomic, store
-    from solarstats.bias import tiled
-    from solarstats.bias.methods import pooling_radius
+    from solarstats.bias.fitting import correct_tile, pooling_radius
     from solarstats.datasets import ensembles, registry
     from solarstats.io.write import provenance, write_field
     from solarstats.spatial.grids import conformed, places, space_dims
@@ -83,7 +82,7 @@ def correct(
             with blaming(both):
                 parts = {name: conformed(part, parts["modelled"], (name, "modelled")) for name, part in parts.items()}
                 years = pair[1]["time"].dt.year.values[[0, -1]].tolist()
-                each = partial(tiled.correct, years=years, method=method, maps=bool(save), by=by, neighbours=neighbours)
+                each = partial(correct_tile, years=years, method=method, maps=bool(save), by=by, neighbours=neighbours)
                 result = streaming.map_tiles(each, parts, work, update, pooling_radius(method, neighbours))
             with store.open_dataset(result / "field") as data:
                 about = provenance(data, inputs)

@@ -12,15 +12,15 @@ import xarray as xr
 
 from solarstats import datasets, projection, streaming
 from solarstats._runtime import atomic, store
-from solarstats.bias import experiment as bias_experiment
-from solarstats.bias import tiled as bias_tiled
-from solarstats.bias.methods import pooling_radius
+from solarstats.bias.fitting import pooling_radius
 from solarstats.compendium import studies
 from solarstats.datasets.ensembles import onto
 from solarstats.errors import InputError, blaming, check_choice
 from solarstats.io.write import provenance
 from solarstats.projection import experiment, signal, surfaces, tiled
 from solarstats.spatial.grids import space_dims
+from solarstats.studies.clearsky_qm import steps as bias_experiment
+from solarstats.studies.clearsky_qm import tiled as bias_tiled
 
 FORMAT = 1
 _STATION_OPTIONS = ("tz", "label", "units", "columns", "date_order")

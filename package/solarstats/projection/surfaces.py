@@ -9,8 +9,8 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist
 
 from solarstats import bias
-from solarstats.bias import extraterrestrial, kernels
-from solarstats.bias.inputs import prepared, sound
+from solarstats.bias import kernels
+from solarstats.bias.inputs import check_extraterrestrial, prepare, valid_values
 from solarstats.errors import InputError, check_choice, unknown, warn
 from solarstats.projection.means import period_means
 from solarstats.projection.pairing import as_network, named, paired
@@ -302,12 +302,12 @@ def corrected(field: Labelled, surface: xr.DataArray) -> xr.DataArray:
     surface = conformed(surface, field, ("the correction", "this field"))
     if "time" not in field.dims or surface.sizes["level"] == 1:
         return (field + surface.mean("level").variable).clip(min=0).assign_attrs(field.attrs)
-    field = prepared(field, "the field")
+    field = prepare(field, "the field")
 
     def block(ghi: np.ndarray, gaps: np.ndarray) -> np.ndarray:
         gaps = np.broadcast_to(gaps, (*ghi.shape[:-1], gaps.shape[-1])).reshape(-1, gaps.shape[-1])
         result, wanted = np.full((len(gaps), ghi.shape[-1]), np.nan, dtype), ~np.isnan(gaps[:, 0])
-        values = sound(ghi.reshape(result.shape)[wanted])
+        values = valid_values(ghi.reshape(result.shape)[wanted])
         if wanted.any():
             own = _percentiles(values)
             result[wanted] = _through(values, own, np.sort(own + gaps[wanted]), kernels.SHIFT).clip(0)
@@ -318,7 +318,7 @@ def corrected(field: Labelled, surface: xr.DataArray) -> xr.DataArray:
         gaps = gaps.chunk({dim: field.chunksizes.get(dim, -1) for dim in gaps.dims})
     core: dict = {"input_core_dims": [["time"], ["level"]], "output_core_dims": [["time"]]}
     result = xr.apply_ufunc(block, field, gaps, **core, dask="parallelized", output_dtypes=[dtype])
-    result = extraterrestrial.checked(result, field, "the stations' correction")
+    result = check_extraterrestrial(result, field, "the stations' correction")
     return result.transpose(*field.dims).rename(field.name).drop_attrs(deep=False).assign_attrs(field.attrs)
 
 

@@ -9,8 +9,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from solarstats.bias.experiment import TITLES
 from solarstats.plots.style import BLUE, COLOURS, DARK, GREY, MONTHS, PURPLE, WATTS, legend, panels, styled
+from solarstats.studies.clearsky_qm.steps import TITLES
 
 
 @styled

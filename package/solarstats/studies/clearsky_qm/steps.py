@@ -11,10 +11,10 @@ import xarray as xr
 from solarstats.bias.correction import EmptyCells
 from solarstats.bias.fitting import fit
 from solarstats.bias.methods import METHODS
-from solarstats.bias.scoring import months_of, summarise, wasserstein
 from solarstats.errors import InputError, blaming, collected, warn
 from solarstats.solar import climatology
 from solarstats.spatial.grids import places
+from solarstats.studies.clearsky_qm.evaluation import months_of, summarise, wasserstein
 from solarstats.timeseries import calendars
 
 TITLES = {"raw": "Raw"} | {name: method.title for name, method in METHODS.items()}

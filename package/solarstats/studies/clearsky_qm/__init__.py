@@ -1,0 +1,1 @@
+"""The quantile-mapping study of Bailey et al. (2024)."""
