@@ -68,14 +68,14 @@ dwd-try:
 
 twin-conus:
   kind: simulated
-  summary: A reference and six model runs over the contiguous United States, with planted biases
+  summary: A reference and six model runs over the contiguous United States, with known biases
   credit: solarstats' weather generator
   terms: made anew from its seed on each use
   caveat: The models and the regions are made up, and nothing here is a finding about a real model or place.
   package: solarstats
   reader: synthetic_conus
   records:
-    main: {title: A twin of the paper's design over the contiguous United States, files: simulate/conus.py}
+    main: {title: Synthetic data over the contiguous United States, files: simulate/conus.py}
 
 twin-california:
   kind: simulated
@@ -86,7 +86,7 @@ twin-california:
   package: solarstats
   reader: synthetic_california
   records:
-    main: {title: A twin of the paper's design on the coast of California, files: simulate/california.py}
+    main: {title: Synthetic data on the coast of California, files: simulate/california.py}
 
 twin-iberia:
   kind: simulated
@@ -97,7 +97,7 @@ twin-iberia:
   package: solarstats
   reader: synthetic_iberia
   records:
-    main: {title: A twin of the thesis's design over Iberia, files: simulate/areas.py}
+    main: {title: Synthetic data over Iberia, files: simulate/areas.py}
 
 twin-azores:
   kind: simulated
@@ -108,11 +108,11 @@ twin-azores:
   package: solarstats
   reader: synthetic_azores
   records:
-    main: {title: A twin of the thesis's design in the Azores, files: simulate/areas.py}
+    main: {title: Synthetic data in the Azores, files: simulate/areas.py}
 
 twin-place:
   kind: simulated
-  summary: Five free-running models around whichever station they are set against, with planted changes
+  summary: Five free-running models around whichever station they are set against, with known changes
   credit: solarstats' weather generator
   terms: made anew from its seed on each use
   caveat: The models are made up, and their future is no finding about this or any place.

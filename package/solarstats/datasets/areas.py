@@ -54,9 +54,9 @@ def load_area(
     stations
         With your own records, their list of stations.
     hindcast
-        Files of a run that follows the real weather, or of one map of long-term means.
+        Files of a reanalysis-driven run, or of one map of long-term means.
     baseline, future
-        Files of a free run, or of several by name. All are brought onto the first baseline's grid.
+        Files of a free-running model, or of several by name. All are brought onto the first baseline's grid.
     baseline_years
         The first and the last, like [1970, 2000]. By default all, or the first stretch of years if the files hold the
         future too.
@@ -69,7 +69,7 @@ def load_area(
     borrow
         For each island with no station, the island whose correction it takes.
     resolution, seed
-        For a simulated set: the size of its cells in km, and the seed of its random weather.
+        For a simulated set: the size of its cells in km, and its random seed.
     **options
         Those of `read_network`.
 

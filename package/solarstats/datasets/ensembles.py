@@ -48,7 +48,7 @@ def load_ensemble(
     regions
         A file for `read_regions`.
     resolution, seed
-        For a simulated set: the size of its cells in km, and the seed of its random weather.
+        For a simulated set: the size of its cells in km, and its random seed.
     alone
         Whether to accept a reference that has no model beside it.
     **options

@@ -18,7 +18,7 @@ class Area:
     observed
         The stations' GHI, by `time` and `site`.
     hindcast
-        A run that follows the real weather, one map of long-term means, or None.
+        A reanalysis-driven run, one map of long-term means, or None.
     baseline
         Each free-running member's run, by name.
     future
@@ -30,7 +30,7 @@ class Area:
     borrow
         As `projection.by_island` takes it.
     planted
-        In a simulation, the true "mean", and the first member's true "change".
+        In synthetic data, the known truth: the true "mean", and the first member's true "change".
     about
         From `load_area`: the "title", "kind" and "credit", and a data set's "name" and "caveat".
     """

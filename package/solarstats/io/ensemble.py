@@ -31,11 +31,11 @@ class Ensemble:
     periods
         Suggested first and last years, for any of "cross_train", "cross_test", "train" and "test".
     expected
-        In a simulation, each field's true long-term mean, under "observed" or the run's name.
+        In synthetic data, each field's true long-term mean, under "observed" or the run's name.
     about
         From `load_ensemble`: the "title", "kind" and "credit", and a data set's "name" and "caveat".
     planted
-        In a simulation, whatever else was put in to be found again.
+        In synthetic data, the rest of the known truth, such as the models' weights in the reference.
     """
 
     observed: xr.DataArray

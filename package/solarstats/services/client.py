@@ -35,6 +35,7 @@ _LOGGERS = ("urllib3.connectionpool", "urllib3.connection", "urllib3.poolmanager
 
 _last: dict[str, float] = {}
 _lock = threading.Lock()
+
 Years = int | str | tuple[int, int] | list[int]
 
 

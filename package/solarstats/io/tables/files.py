@@ -25,7 +25,7 @@ _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _STREAMS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ": lzma}
 _MOST_COLUMNS = 1000
 _PIECE_BYTES = 1 << 24
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -59,7 +59,7 @@ def decode(raw: bytes, names: Iterable[str] = ()) -> str:
 
     A wrong guess at a code page can garble a name but never a digit.
     """
-    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if raw.startswith(mark)), None)
     for half, name in ((raw[1:400:2], "utf-16-le"), (raw[0:400:2], "utf-16-be")):
         if encoding is None and half.count(0) > 0.9 * len(half):
             encoding = name
