@@ -46,7 +46,7 @@ def test_a_short_calibration_warns_and_names_what_stood_in(cli):
     [
         (["--model", "kasten"], "site.csv: kasten needs cloud_cover"),
         (["--model", "learned"], "--calibrate-on"),
-        (["--calibrate-on", "site.csv"], "site.csv: there is no sound DHI"),
+        (["--calibrate-on", "site.csv"], "site.csv: there is no valid DHI"),
         (["--calibrate-on", "absent.csv"], "absent.csv: cannot be read"),
     ],
 )
@@ -59,7 +59,10 @@ def test_bad_input_gets_one_line_and_no_file(cli, arguments, message):
 
 @pytest.mark.parametrize(
     ("columns", "said"),
-    [(["ghi"], ["no measured diffuse", "Kasten"]), (["ghi", "dhi"], ["too short to calibrate", "no cloud cover"])],
+    [
+        (["ghi"], ["no measured diffuse", "Kasten"]),
+        (["ghi", "dhi"], ["too short to calibrate", "cloud cover, which the record does not have"]),
+    ],
 )
 def test_the_study_does_what_it_can_and_says_what_it_left_out(cli, columns, said):
     TRUTH[columns].to_csv("site.csv")
