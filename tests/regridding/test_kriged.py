@@ -1,3 +1,5 @@
+from functools import partial
+
 import dask
 import numpy as np
 import pytest
@@ -8,8 +10,7 @@ from scipy import integrate, stats
 from scipy.spatial.distance import cdist
 
 import solarstats as ss
-from solarstats.regridding import compare, comparison, experiment, held_out, regrid
-from solarstats.regridding.kriged import LogLinear
+from solarstats.regridding import LogLinear, compare, comparison, held_out, regrid
 from solarstats.spatial.grids import places, vectors
 
 
@@ -50,7 +51,7 @@ def test_a_sill_for_each_day_holds_on_the_roughest_and_one_sill_does_not():
     assert pooled[10] < 0.8
 
 
-def test_four_cells_still_give_honest_intervals():
+def test_four_cells_still_give_calibrated_intervals():
     field = gaussian(days=730, side=3, uneven=0.4)
     assert comparison.coverage(field, held_out(field)).mean() == pytest.approx(0.95, abs=0.02)
 
@@ -123,26 +124,38 @@ def test_the_comparison_never_sees_a_hidden_value(network):
     np.testing.assert_allclose(held_out(spoilt, "idw").ghi[at], held_out(field, "idw").ghi[at])
 
 
-def test_real_fields_get_honest_intervals(public):
+def test_real_fields_get_calibrated_intervals(public):
     public("hyras-2015")
     field = ss.datasets.load_ensemble("hyras-2015", alone=True).observed
     assert comparison.coverage(field, held_out(field, thin=3)).between(0.93, 0.99).all()
 
 
-def test_the_study_finds_the_twins_weights_and_leaves_a_thin_site_empty():
-    twin = ss.simulate.california(60, seed=1)
-    assert twin.observed[0].count() == 114
-    observed = experiment.nearest_sites(twin.observed, 6, 35.5, -120.5)
-    thin = {dim: int(at) for dim, at in observed[0].fillna(0).argmax(...).items()}
-    observed[{"time": slice(34, None), **thin}] = np.nan
-    models = twin.reanalysis | {"RCM-B": twin.reanalysis["RCM-B"].convert_calendar("noleap")}
-    with pytest.warns(ss.DataWarning, match="a site is left out: [03] days are complete"):
-        results = experiment.evaluate(observed, models, [2, 8], draws=500)
-    assert results.estimate.sel(month=8).isel(thin).isnull().all()
-    found = experiment.recovery(results.sel(month=8), twin.planted["weights"])["estimate"]
-    np.testing.assert_allclose(found["joint"], [0.5, 0, 0.35], atol=0.03)
-    assert found["two_step"]["RCM-A"] < found["joint"]["RCM-A"] - 0.02
-    np.testing.assert_allclose(results.coverage.sel(month=8).mean(["lat", "lon"])[[0, 2]], 0.95, atol=0.015)
+def test_a_users_interpolator_gets_km_and_complete_days_and_is_scored_like_ours():
+    field = gaussian(days=6, side=7)
+    field[2, 0, 0] = np.nan
+
+    def spline(sources, values, targets):
+        assert not np.isnan(values).any()
+        assert np.ptp(sources[:, 1]) == pytest.approx(1.2 * 111.2, rel=0.01)
+        return ss.spatial.thin_plate(sources, values, targets)
+
+    scores = compare(field, ["tps", spline, partial(ss.spatial.thin_plate, smoothing=1e3)])
+    np.testing.assert_allclose(scores.loc["spline"], scores.loc["tps"], atol=1e-6)
+    assert scores.loc["thin_plate", "RMSE"] != pytest.approx(scores.loc["tps", "RMSE"])
+    xr.testing.assert_allclose(held_out(field.chunk(time=2), spline).compute(), held_out(field, "tps"))
+
+
+def test_a_users_interpolator_needs_the_right_shape_and_a_name_of_its_own():
+    def nearest(sources, values, targets):
+        return values
+
+    field = gaussian(days=2, side=5)
+    with pytest.raises(ss.InputError, match=r"nearest returned the shape \(2, 9\); return .* \(2, 25\)"):
+        held_out(field, nearest)
+    with pytest.raises(ss.InputError, match="two methods are called nearest"):
+        compare(field, ["nearest", nearest])
+    with pytest.raises(ss.InputError, match="nearest has no uncertainty"):
+        regrid(field, field, nearest, draws=1)
 
 
 @pytest.mark.parametrize("sill", ["daily", "pooled"])
@@ -166,7 +179,7 @@ def test_a_signed_field_keeps_its_sign(method):
         regrid(anomaly.where(anomaly < anomaly.max(), -999), anomaly, method)
 
 
-def test_neither_a_near_twin_nor_a_remote_station_spoils_a_network():
+def test_neither_a_near_duplicate_nor_a_remote_station_spoils_a_network():
     sites = gaussian(days=20, side=5).stack(site=["lat", "lon"]).reset_index("site")
     more = xr.concat([sites, sites[:, [12, 0]] + 8], "site")
     more = more.assign_coords(lat=more.lat + np.r_[[0] * 25, 1e-4, 40])

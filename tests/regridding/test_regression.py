@@ -80,11 +80,16 @@ def test_both_likelihoods_are_those_of_the_dense_matrix(kind):
     ours = joint._log_likelihood(y, x.T.copy(), added, b, np.ones((1, 1)), 2 * one, -0.6 * one, gaps, code)
     expected = stats.multivariate_normal(x @ b[0], 2 * matrix + np.diag(added[0])).logpdf(y) + 5 * np.log(2 * np.pi)
     assert ours.item() == pytest.approx(expected)
+    assert joint.plain_log_likelihood(y - x @ b[0], added[0], 2, -0.6, gaps, code) == pytest.approx(expected)
+    gram, logdet = conjugate.plain_gram(both, gaps, code, -0.6)
+    grams, logdets = conjugate._grams(both[None], gaps, code, -0.6 * one)
+    np.testing.assert_allclose(grams[0, 0], np.tril(gram))
+    assert logdets[0] == pytest.approx(logdet)
 
 
 @pytest.mark.parametrize("method", ["naive", "two_step", "joint"])
 @pytest.mark.parametrize(("kind", "order"), [("ar1", (1, 0)), ("ma1", (0, 1))])
-def test_a_planted_memory_is_found(method, kind, order):
+def test_a_known_autocorrelation_is_found(method, kind, order):
     y, mean, variance = planted(share=0.002, noise=0)
     shocks = np.random.default_rng(3).normal(0, 15, (12, 61))
     errors = lfilter(*(([1], [1, -0.6]) if kind == "ar1" else ([1, 0.6], [1])), shocks)[:, 30:].ravel()

@@ -10,7 +10,7 @@ from scipy.special import ndtri
 
 from solarstats import metrics
 from solarstats.errors import InputError, check_count
-from solarstats.regridding.interpolation import METHODS, regrid
+from solarstats.regridding.interpolation import METHODS, Method, method_name, regrid
 from solarstats.spatial.grids import (
     Labelled,
     as_field,
@@ -25,7 +25,7 @@ from solarstats.spatial.grids import (
 _FOLDS = 10
 
 
-def held_out(field: Labelled, method: str = "kriging", thin: int = 2, **options: Any) -> xr.Dataset:
+def held_out(field: Labelled, method: Method = "kriging", thin: int = 2, **options: Any) -> xr.Dataset:
     """Hide some cells of a field, and predict them from the rest.
 
     Parameters
@@ -76,7 +76,7 @@ def held_out(field: Labelled, method: str = "kriging", thin: int = 2, **options:
     return result.assign_coords(space_coords(field)).where(field.notnull())
 
 
-def compare(field: Labelled, methods: Sequence[str] = tuple(METHODS), thin: int = 2, **options: Any) -> pd.DataFrame:
+def compare(field: Labelled, methods: Sequence[Method] = tuple(METHODS), thin: int = 2, **options: Any) -> pd.DataFrame:
     """Score ways to regrid a field on its `held_out` values.
 
     Parameters
@@ -84,7 +84,7 @@ def compare(field: Labelled, methods: Sequence[str] = tuple(METHODS), thin: int 
     field, thin
         As for `held_out`.
     methods
-        Names that `regrid` takes; by default all five.
+        Names or your own functions, as for `regrid`; by default its five. A function gets a row under its name.
     **options
         Those of `regrid`.
 
@@ -104,12 +104,21 @@ def compare(field: Labelled, methods: Sequence[str] = tuple(METHODS), thin: int 
     >>> field = xr.DataArray(rows, {"lat": np.arange(5.0), "lon": np.arange(5.0)})
     >>> ss.regridding.compare(field, ["bilinear", "nearest"])["MAE"].round(2).to_dict()
     {'bilinear': 0.0, 'nearest': 6.25}
+    >>> def area_mean(sources, values, targets):
+    ...     return np.outer(values.mean(axis=1), np.ones(len(targets)))
+    >>> ss.regridding.compare(field, ["nearest", area_mean])["MAE"].round(2).to_dict()
+    {'nearest': 6.25, 'area_mean': 11.25}
     """
     field = as_field(field).compute()
+    named: dict[str, Method] = {}
+    for method in methods:
+        if named.setdefault(method_name(method), method) != method:
+            raise InputError(f"two methods are called {method_name(method)}; give your function another name")
     found = {
-        method: held_out(field, method, thin, **options)["ghi"].transpose(*field.dims).values for method in methods
+        name: held_out(field, method, thin, **options)["ghi"].transpose(*field.dims).values
+        for name, method in named.items()
     }
-    truth = field.values + 0 * sum(found.values())
+    truth = np.where(np.isfinite(sum(found.values())), field.values, np.nan)
     if np.isnan(truth).all():
         raise InputError("no hidden cell lies among those that are kept; give a wider field, or a lower thin")
     scores = {"RMSE": metrics.rmse, "MAE": metrics.mae, "bias": metrics.mbe}
@@ -132,7 +141,6 @@ def coverage(field: xr.DataArray, predicted: xr.Dataset, level: float = 0.95) ->
         }
     ).to_dataframe()
     days = days[(days["count"] > 0) & (days["rough"] > 0)]
-    sums = days.groupby(np.ceil(10 * days["rough"].rank(pct=True)).astype(int).rename("tenth"))[
-        ["inside", "count"]
-    ].sum()
+    tenth = np.ceil(10 * days["rough"].rank(pct=True)).astype(int).rename("tenth")
+    sums = days[["inside", "count"]].groupby(tenth).sum()
     return sums["inside"] / sums["count"]

@@ -1,5 +1,6 @@
-"""Regridding a field by any method."""
+"""Regridding a field: by interpolation, or by block means."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -10,8 +11,8 @@ from scipy.spatial import KDTree
 
 from solarstats import streaming
 from solarstats.errors import InputError, check_choice, check_count, check_seed, warn
-from solarstats.regridding.kriged import SILLS, Options, kriged
-from solarstats.regridding.rows import Memory, applied, remembered
+from solarstats.regridding.kriged import SILLS, Options, krige_field
+from solarstats.regridding.rows import Cache, apply_to_rows, cached
 from solarstats.regridding.weights import WEIGHTS
 from solarstats.spatial import points
 from solarstats.spatial.covariances import ESTIMATORS
@@ -42,11 +43,13 @@ METHODS = {
 _OFFSET = 0.01  # of the greatest irradiance; a thermopile reads less far below zero at night
 _DAYLIGHT = 50.0  # W/m2; negative values beside nothing brighter than this are no such offset
 
+Method = str | Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]
+
 
 def regrid(
     field: Labelled,
     onto: Labelled,
-    method: str = "kriging",
+    method: Method = "kriging",
     *,
     extrapolate: bool = False,
     draws: int = 0,
@@ -56,7 +59,7 @@ def regrid(
     transform: bool = True,
     seed: int = 0,
 ) -> xr.Dataset:
-    """Interpolate a field or a network to the cells or sites of `onto`, keeping its other dimensions and its calendar.
+    r"""Interpolate a field or a network to the cells or sites of `onto`, keeping its other dimensions and its calendar.
 
     Each day uses the cells that have a value on it. A target outside those, or deep in a hole, is NaN unless
     `extrapolate` is set. A dask array stays lazy. `draws`, `sill`, `estimator` and `nugget` are for kriging.
@@ -68,10 +71,9 @@ def regrid(
     onto
         Anything with `lat` and `lon`, such as another field or what `read_places` returns.
     method
-        "kriging" is Bailey et al.'s: an exponential covariance for each month, on the log-linear scale. Over
-        1,000 cells, each target uses its 24 nearest. "tps" is the thin-plate spline (over 600 cells, through the
-        25 nearest). "bilinear" uses a cell's four corners, or a triangle of sites. "idw" weighs the four nearest
-        by inverse squared distance. "nearest" takes one.
+        "kriging", "tps", "bilinear", "idw" or "nearest", as in the notes. Or your own function of `sources`, `values`
+        and `targets`, such as `spatial.thin_plate`. It gets (n, 2) and (m, 2) places in km east and north of the
+        sources' centre, and (day, n) values with none missing. It returns (day, m) values.
     draws
         The number of conditional simulations. They are exact in space, and independent from day to day.
     sill
@@ -93,6 +95,33 @@ def regrid(
         `ghi`, which is never below zero if it is irradiance. Kriging gives the conditional mean, and adds its
         standard deviation `ghi_sd` and the simulations `ghi_draws`.
 
+    Notes
+    -----
+    "kriging" follows Bailey et al. It applies `spatial.krige` on the `LogLinear` scale, with a `spatial.Exponential`
+    covariance that `spatial.fit_covariance` fits to each month. Over 1,000 cells, each target uses its 24 nearest.
+    The daily sill is our addition. A day with the generalised sum of squares :math:`S` on :math:`n` cells gets the
+    posterior mean under a scaled inverse chi-square prior :math:`(n_0, \rho_0)`, which is fitted to the month's days:
+
+    .. math:: \rho = \frac{n_0 \rho_0 + S}{n_0 + n - 3}
+
+    "tps" is `spatial.thin_plate` with no smoothing. Over 600 cells, each target uses its 25 nearest.
+
+    "bilinear" weighs the corners of the grid cell in which a target lies, at the fractions :math:`u` and :math:`v` of
+    its sides. Among sites it is linear on Delaunay triangles.
+
+    .. math:: (1 - u)(1 - v) \, x_{00} + (1 - u) v \, x_{01} + u (1 - v) \, x_{10} + u v \, x_{11}
+
+    "idw" is Shepard's inverse distance weighting of the four nearest values :math:`x_i`, which are :math:`d_i` km
+    away. "nearest" takes the nearest alone.
+
+    .. math:: \sum_i d_i^{-2} x_i \Big/ \sum_i d_i^{-2}
+
+    References
+    ----------
+    Bailey et al. (2023), Advances in Statistical Climatology, Meteorology and Oceanography 9, 103-120.
+
+    Shepard (1968), Proceedings of the 23rd ACM National Conference, 517-524.
+
     Examples
     --------
     >>> import xarray as xr
@@ -108,24 +137,32 @@ def regrid(
     array([ True, False])
     """
     field = as_field(field)
-    check_choice("method", method, METHODS)
+    if not callable(method):
+        check_choice("method", method, METHODS)
     check_choice("sill", sill, SILLS)
     check_choice("estimator", estimator, ESTIMATORS)
     check_count(draws, "draws", 0)
     check_seed(seed)
     if draws and method != "kriging":
-        raise InputError(f"{method} has no uncertainty to draw from; use kriging, or leave draws out")
+        raise InputError(f"{method_name(method)} has no uncertainty to draw from; use kriging, or leave draws out")
     if not field.size:
         raise InputError("the field is empty; check its period and its area")
     field = in_order(quantities.labelled(field, field))
-    cells = footprint(field, onto, extrapolate, least=3 if method in ("kriging", "tps") else 1)
+    cells = footprint(field, onto, extrapolate, least=1 if method in ("bilinear", "idw", "nearest") else 3)
     radiation = units.canonical(str(field.attrs.get("units", "W/m2"))) is not None
     positive = _is_positive(field) if transform and radiation and not quantities.is_signed(field) else False
     if method == "kriging":
-        return kriged(field, onto, cells, Options(sill, estimator, nugget, draws, seed), positive)
-    result = _weighted(field, onto, cells, method)
+        return krige_field(field, onto, cells, Options(sill, estimator, nugget, draws, seed), positive)
+    result = _interpolate(field, onto, cells, method)
     floor = np.where(positive, 0, -np.inf).astype(result.dtype)
     return result.copy(data=np.maximum(result.data, floor)).to_dataset(name="ghi")
+
+
+def method_name(method: Method) -> str:
+    """A method's own name, or that of a user's function."""
+    if not callable(method):
+        return method
+    return getattr(method, "__name__", None) or getattr(getattr(method, "func", None), "__name__", "own")
 
 
 def _is_positive(field: xr.DataArray) -> Any:
@@ -149,29 +186,43 @@ def _never_negative(values: Any) -> np.ndarray:
     return np.asarray(lowest >= (-_OFFSET * highest if highest > _DAYLIGHT else 0))
 
 
-def _weighted(field: xr.DataArray, onto: Labelled, cells: Footprint, method: str) -> xr.DataArray:
-    """A matrix of weights is built once for each pattern of missing cells, and applied to all its days."""
-    first, place = cells.distinct() if method == "tps" else [np.arange(len(cells.sources))] * 2
+def _interpolate(field: xr.DataArray, onto: Labelled, cells: Footprint, method: Method) -> xr.DataArray:
+    """The method is set up once for each pattern of missing cells, and applied to all its days."""
+    first, place = cells.distinct() if method == "tps" or callable(method) else [np.arange(len(cells.sources))] * 2
     if method == "tps":
         flat = flattened(cells.sources, cells.sources.mean(axis=0))
         if 1 in cells.shape or np.linalg.matrix_rank(flat - flat.mean(axis=0), tol=1e-2 * np.ptp(flat)) < 2:
             raise InputError("the field's cells lie along one line; a thin plate needs a wider field")
-    matrices = Memory()
+    cache = Cache()
 
-    def weights(held: np.ndarray) -> tuple[Any, np.ndarray]:
+    def set_up(held: np.ndarray) -> tuple[Callable[[np.ndarray], np.ndarray] | None, np.ndarray]:
         inside, used = cells.covered(held[place]), np.isin(np.arange(len(place)), first[held])
-        return (WEIGHTS[method](cells, used, cells.targets[inside]) if inside.any() else None), inside
+        if not inside.any():
+            return None, inside
+        if callable(method):
+            return partial(_call_own, method, cells.sources[used], cells.targets[inside]), inside
+        matrix = WEIGHTS[method](cells, used, cells.targets[inside])
+        return lambda values: (matrix @ values.T).T, inside
 
     def interpolate(rows: np.ndarray) -> np.ndarray:
         result = np.full((len(rows), len(cells.targets)), np.nan, dtype=rows.dtype)
         rows = points.merged(rows, place)
         for held, days in points.patterns(rows):
-            matrix, inside = remembered(matrices, held.tobytes(), partial(weights, held))
-            if matrix is not None:
-                result[np.ix_(days, inside)] = (matrix @ rows[days][:, held].T).T
+            predict, inside = cached(cache, held.tobytes(), partial(set_up, held))
+            if predict is not None:
+                result[np.ix_(days, inside)] = predict(rows[days][:, held])
         return result
 
-    return applied(interpolate, field, onto, f"{METHODS[method].lower()} regridding")
+    title = method_name(method) if callable(method) else METHODS[method].lower()
+    return apply_to_rows(interpolate, field, onto, f"{title} regridding")
+
+
+def _call_own(function: Callable[..., Any], sources: np.ndarray, targets: np.ndarray, values: np.ndarray) -> np.ndarray:
+    centre, shape = sources.mean(axis=0), (len(values), len(targets))
+    result = points.as_floats(function(flattened(sources, centre), values, flattened(targets, centre)))
+    if result.shape != shape:
+        raise InputError(f"{method_name(function)} returned the shape {result.shape}; return (day, target), {shape}")
+    return result
 
 
 def block_mean(field: xr.DataArray, onto: Labelled | int) -> xr.DataArray:
@@ -236,4 +287,4 @@ def block_mean(field: xr.DataArray, onto: Labelled | int) -> xr.DataArray:
         total, mass = (matrix @ part.T for part in (np.nan_to_num(rows), ~np.isnan(rows)))
         return (total / np.where(mass > 0, mass, np.nan)).T.astype(rows.dtype)
 
-    return applied(average, field, onto, "block means")
+    return apply_to_rows(average, field, onto, "block means")

@@ -1,4 +1,4 @@
-"""Kriging a whole field: a transform, a range and sills for each month, and then every day through them."""
+"""Kriging a whole field: fit a transform, a range and sills to each month, and then predict each of its days."""
 
 import zlib
 from dataclasses import dataclass, field
@@ -11,9 +11,9 @@ from scipy.special import digamma, log_ndtr, ndtr, polygamma
 from solarstats import streaming
 from solarstats._runtime import machine
 from solarstats.errors import InputError
-from solarstats.regridding.rows import Memory, applied, in_rows, remembered
+from solarstats.regridding.rows import Cache, apply_to_rows, cached, in_rows
 from solarstats.spatial import points
-from solarstats.spatial.covariances import Covariance, Exponential, fit_covariance, roughness
+from solarstats.spatial.covariances import Covariance, Exponential, fit_covariance, sums_of_squares
 from solarstats.spatial.footprint import Footprint
 from solarstats.spatial.grids import Labelled, space_dims
 from solarstats.spatial.kriging import System, check_dense
@@ -29,24 +29,49 @@ _FLOOR = 0.05  # of the threshold
 
 @dataclass(frozen=True)
 class LogLinear:
-    """log x up to the `threshold` v, and log v + (x - v) / v above it.
+    r"""The log-linear transform of Bailey et al. (2023), which keeps kriged irradiance above zero.
 
-    So that a zero stays finite, the logarithm also gives way to its tangent below v / 20. A threshold of None
-    leaves values as they are.
+    Parameters
+    ----------
+    threshold
+        :math:`\nu` in W/m2. `regrid` takes each month's 20th percentile. None leaves values as they are.
 
-    >>> LogLinear(100.0).forward(np.array([10.0, 100, 300])).round(2)
-    array([2.3 , 4.61, 6.61])
+    Notes
+    -----
+    .. math:: x^* = \begin{cases} \log x & x \le \nu \\ \log \nu + (x - \nu) / \nu & x > \nu \end{cases}
+
+    So that a zero stays finite, we also replace the logarithm by its tangent below :math:`\nu / 20`.
+
+    References
+    ----------
+    Bailey et al. (2023), Advances in Statistical Climatology, Meteorology and Oceanography 9, 103-120.
     """
 
     threshold: float | None
 
     def forward(self, x: np.ndarray) -> np.ndarray:
+        """Transform the irradiances `x`, in W/m2.
+
+        Examples
+        --------
+        >>> import solarstats as ss
+        >>> ss.regridding.LogLinear(100.0).forward([10, 100, 300]).round(2)
+        array([2.3 , 4.61, 6.61])
+        """
         if self.threshold is None:
             return x
         inner = np.clip(x, _FLOOR * self.threshold, self.threshold)
         return np.log(inner) + (np.maximum(x, 0) - inner) / inner
 
     def back(self, z: np.ndarray) -> np.ndarray:
+        """Return the irradiances, in W/m2, whose transforms are `z`.
+
+        Examples
+        --------
+        >>> import solarstats as ss
+        >>> ss.regridding.LogLinear(100.0).back(6.605).round().item()
+        300.0
+        """
         if self.threshold is None:
             return z
         inner = np.clip(z, np.log(_FLOOR * self.threshold), np.log(self.threshold))
@@ -90,14 +115,14 @@ class Options:
 
 
 class Month(NamedTuple):
-    """A month's fit. The days' sills scatter round `usual` as if it rested on `weight` values."""
+    """A month's fit. The days' sills have a scaled inverse chi-square prior."""
 
     threshold: float  # NaN for no transform
     range: float
     nugget: float  # as a share of the variance
     pooled: float
-    usual: float
-    weight: float
+    prior_sill: float
+    prior_freedom: float
 
     @property
     def transform(self) -> LogLinear:
@@ -108,7 +133,7 @@ class Month(NamedTuple):
         return Exponential(self.range, 1 - self.nugget, self.nugget)
 
 
-def learn(sources: np.ndarray, rows: np.ndarray, options: Options, positive: bool = True) -> Month | None:
+def fit_month(sources: np.ndarray, rows: np.ndarray, options: Options, positive: bool = True) -> Month | None:
     """Fit one month's (day, source) values, transformed if they are `positive`; None if no day has three."""
     rows = np.where(np.isinf(rows), np.nan, rows)
     rows = rows[np.sum(~np.isnan(rows), axis=1) >= 3]
@@ -123,23 +148,19 @@ def learn(sources: np.ndarray, rows: np.ndarray, options: Options, positive: boo
     varies = len(z) >= _DAYS_FOR_A_MEAN and np.nanstd(anomaly) > 1e-6 * np.nanmax(np.abs(z))
     lit = (rows != 0) & ~np.isnan(rows)  # a night has no mean field to take off
     anomaly[~lit.any(axis=1)] *= 0
-    settings: dict[str, Any] = {"estimator": options.estimator, "nugget": options.nugget}
-    model = fit_covariance(
-        sources,
-        anomaly if varies else z,
-        daily_sills=options.sill == "daily",
-        **settings,
-    ).model
+    values, daily = anomaly if varies else z, options.sill == "daily"
+    model = fit_covariance(sources, values, estimator=options.estimator, nugget=options.nugget, daily_sills=daily).model
     total = model.sill + model.nugget
     month = Month(transform.threshold or np.nan, model.range, model.nugget / total if total else 0.0, 0, 0, 0)
     # The sills are those of the whole field, as its mean field must be interpolated too.
-    squares, freedom = roughness(sources, z, month.unit)
-    pooled = squares.sum() / max(np.sum((freedom + (options.estimator == "ml"))[squares > 0]), 1)
-    usual, weight = _prior(squares, freedom)
-    return month._replace(pooled=pooled, usual=usual, weight=weight)
+    squares, freedom = sums_of_squares(sources, z, month.unit)
+    divisors = freedom + 1 if options.estimator == "ml" else freedom
+    pooled = squares.sum() / max(divisors[squares > 0].sum(), 1)
+    prior_sill, prior_freedom = _prior(squares, freedom)
+    return month._replace(pooled=pooled, prior_sill=prior_sill, prior_freedom=prior_freedom)
 
 
-def kriged(field: xr.DataArray, onto: Labelled, cells: Footprint, options: Options, positive: Any) -> xr.Dataset:
+def krige_field(field: xr.DataArray, onto: Labelled, cells: Footprint, options: Options, positive: Any) -> xr.Dataset:
     """`ghi`, `ghi_sd` and, if asked for, `ghi_draws`. Each member along another dimension than time has its own fit.
 
     `positive` says whether to krige on the log-linear scale. It may be a dask scalar.
@@ -159,7 +180,7 @@ def kriged(field: xr.DataArray, onto: Labelled, cells: Footprint, options: Optio
     lead = [dim for dim in field.dims if dim not in dims]
     field = field.transpose(*lead, *dims)
     number = xr.Variable(lead, np.arange(field.size // len(place)).reshape(field.shape[: len(lead)]))
-    group = 0 * number
+    group = xr.zeros_like(number)
     if "time" in lead:
         month = field["time"].dt.month.variable if calendars.has_dates(field["time"]) else 0
         group = group + 13 * number.isel(time=0) + month
@@ -175,14 +196,14 @@ def kriged(field: xr.DataArray, onto: Labelled, cells: Footprint, options: Optio
     if field.chunks:
         import dask.array
 
-        fits = dask.delayed(_table)([dask.delayed(kriger.learn)(sample, positive) for sample in samples])
+        fits = dask.delayed(_table)([dask.delayed(kriger.fit)(sample, positive) for sample in samples])
         months = dask.array.from_delayed(fits, (names.size, len(Month._fields)), float)
         if streaming.current():  # now, or the whole field would wait in memory for them
             months = months.compute()
     else:
-        months = _table([kriger.learn(sample, positive) for sample in samples])
+        months = _table([kriger.fit(sample, positive) for sample in samples])
     done = f"kriging with {options.sill} sills, by {options.estimator.upper()}"
-    layers = applied(
+    layers = apply_to_rows(
         kriger, field, onto, done, group, number, xr.Variable(("fit", "term"), months), layers=2 + options.draws
     )
     result = xr.Dataset({"ghi": layers.isel(regrid_layer=0), "ghi_sd": layers.isel(regrid_layer=1)})
@@ -204,11 +225,11 @@ class _Kriger:
     first: np.ndarray  # the first source at each place
     place: np.ndarray  # each source's place among those
     options: Options
-    _systems: Memory = field(default_factory=Memory)
+    _systems: Cache = field(default_factory=Cache)
 
-    def learn(self, rows: np.ndarray, positive: bool) -> Month | None:
+    def fit(self, rows: np.ndarray, positive: bool) -> Month | None:
         values = points.merged(rows.astype(float), self.place)
-        return learn(self.cells.sources[self.first], values, self.options, positive)
+        return fit_month(self.cells.sources[self.first], values, self.options, positive)
 
     def __call__(self, rows: np.ndarray, group: np.ndarray, number: np.ndarray, table: np.ndarray) -> np.ndarray:
         result = np.full((len(rows), 2 + self.options.draws, len(self.cells.targets)), np.nan, rows.dtype)
@@ -242,17 +263,18 @@ class _Kriger:
 
         # A factor for draws is too large to keep for every month.
         large = self.options.draws and len(self.cells.targets) > 2000
-        return remembered(self._systems, (unit, held.tobytes()), make, 0 if large else 16)
+        return cached(self._systems, (unit, held.tobytes()), make, 0 if large else 16)
 
     def _sills(self, month: Month, sources: np.ndarray, z: np.ndarray) -> np.ndarray:
         if self.options.sill == "pooled":
-            return month.pooled * (np.ptp(z, axis=1) > 0)
-        squares, freedom = roughness(sources, z, month.unit)
-        return (squares > 0) * (month.weight * month.usual + squares) / np.maximum(month.weight + freedom - 2, 1)
+            return np.where(np.ptp(z, axis=1) > 0, month.pooled, 0.0)
+        squares, freedom = sums_of_squares(sources, z, month.unit)
+        total = month.prior_freedom * month.prior_sill + squares
+        return np.where(squares > 0, total / np.maximum(month.prior_freedom + freedom - 2, 1), 0.0)
 
 
 def _prior(squares: np.ndarray, freedom: np.ndarray) -> tuple[float, float]:
-    """The scaled inverse chi-square of the days' sills, by moments of their logarithms. It steadies a few sources."""
+    """The scale and the degrees of freedom of the prior on the days' sills, by the moments of their logarithms."""
     half, squares = freedom[squares > 0] / 2, squares[squares > 0]
     if half.size < _DAYS_FOR_A_MEAN:
         return 0.0, 0.0

@@ -14,7 +14,7 @@ from solarstats.spatial.grids import Labelled, places, space_coords, space_dims
 _CHUNK_VALUES = 8_000_000
 
 
-def applied(
+def apply_to_rows(
     function: Callable[..., np.ndarray], field: xr.DataArray, onto: Labelled, done: str, *labels: Any, layers: int = 0
 ) -> xr.DataArray:
     """Map each row of a field (a day, or a day of one member) to the cells of `onto`; lazily if it is a dask array.
@@ -66,8 +66,8 @@ def in_rows(field: xr.DataArray, width: int) -> xr.DataArray:
     return streaming.rechunked(field, chunks)
 
 
-class Memory(dict[Any, Any]):
-    """For `remembered`. Sent to a worker, it becomes the one that earlier tasks there have filled."""
+class Cache(dict[Any, Any]):
+    """For `cached`. Sent to a worker, it becomes the one that earlier tasks there have filled."""
 
     def __init__(self, name: str | None = None) -> None:
         self.name = name or uuid.uuid4().hex
@@ -77,11 +77,11 @@ class Memory(dict[Any, Any]):
 
 
 @lru_cache(maxsize=2)
-def _shared(name: str) -> Memory:
-    return Memory(name)
+def _shared(name: str) -> Cache:
+    return Cache(name)
 
 
-def remembered(store: Memory, key: Any, make: Callable[[], Any], most: int = 16) -> Any:
+def cached(store: Cache, key: Any, make: Callable[[], Any], most: int = 16) -> Any:
     """What `make` gives, kept for the next chunk."""
     if (found := store.get(key)) is None:
         found = make()

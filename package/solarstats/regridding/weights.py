@@ -102,8 +102,8 @@ def _corners(grid: np.ndarray, targets: np.ndarray) -> tuple[np.ndarray, np.ndar
         weights = np.column_stack([(1 - u) * (1 - v), (1 - u) * v, u * (1 - v), u * v])
         offsets = _degrees(points[index], targets[:, None]) if regular else flattened(points[index], targets[:, None])
         slopes = np.stack([np.column_stack([v - 1, -v, 1 - v, v]), np.column_stack([u - 1, 1 - u, -u, u])], axis=-1)
-        miss = np.einsum("tc,tcx->tx", weights, offsets)
-        at = np.clip(at - (np.linalg.pinv(offsets.swapaxes(1, 2) @ slopes) @ miss[..., None])[..., 0], 0, last)
+        error = np.einsum("tc,tcx->tx", weights, offsets)
+        at = np.clip(at - (np.linalg.pinv(offsets.swapaxes(1, 2) @ slopes) @ error[..., None])[..., 0], 0, last)
     return weights, index
 
 

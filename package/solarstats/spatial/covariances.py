@@ -74,9 +74,17 @@ def check_family(family: object) -> None:
 
 
 class Exponential(Covariance):
-    """A `Covariance` of `sill` times exp(-d / `range`), plus the `nugget` at d = 0.
+    r"""The exponential `Covariance`. Its `range` is the e-folding distance in km, as in R's fields and gstat.
 
-    The range is the e-folding distance in km, as in R's fields and gstat.
+    Notes
+    -----
+    With the sill :math:`\rho` and the range :math:`\theta`, at a distance :math:`d`, plus the nugget at :math:`d = 0`:
+
+    .. math:: C(d) = \rho \, e^{-d / \theta}
+
+    References
+    ----------
+    Cressie and Wikle (2011), Statistics for Spatio-Temporal Data, Wiley.
 
     Examples
     --------
@@ -90,9 +98,17 @@ class Exponential(Covariance):
 
 
 class Spherical(Covariance):
-    """A `Covariance` of `sill` times (1 - 1.5 h + 0.5 h^3) with h = d / `range`, plus the `nugget` at d = 0.
+    r"""The spherical `Covariance`, which is zero beyond its `range` in km.
 
-    It is zero beyond the range, which is in km.
+    Notes
+    -----
+    With the sill :math:`\rho` and the distance :math:`h \le 1` in ranges, plus the nugget at :math:`h = 0`:
+
+    .. math:: C(h) = \rho \, (1 - 1.5 h + 0.5 h^3)
+
+    References
+    ----------
+    Cressie and Wikle (2011), Statistics for Spatio-Temporal Data, Wiley.
 
     Examples
     --------
@@ -153,7 +169,7 @@ def fit_covariance(
     nugget: bool = False,
     daily_sills: bool = False,
 ) -> Fit:
-    """Fit a range and a sill to (n,) or (day, n) values at (n, 2) sources in km. Values may be NaN.
+    r"""Fit a range and a sill to (n,) or (day, n) values at (n, 2) sources in km. Values may be NaN.
 
     Over 400 sources are cut into patches that count as independent. The range is sought up to 20 times the
     sources' extent, and a very smooth field ends there. A constant field gets a sill of 0.
@@ -177,6 +193,19 @@ def fit_covariance(
     -------
     Fit
         The `model`, with its range in km and its sill in the square of the values' units.
+
+    Notes
+    -----
+    For a day's :math:`n` values :math:`x`, with the covariance matrix :math:`C` and the generalised least squares mean
+    :math:`\hat\mu`, maximum likelihood (ML) minimises the sum over days of
+
+    .. math:: n \log 2\pi + \log |C| + (x - \hat\mu)^\top C^{-1} (x - \hat\mu)
+
+    Restricted maximum likelihood (REML) takes :math:`n - 1` for :math:`n`, and adds :math:`\log(1^\top C^{-1} 1)`.
+
+    References
+    ----------
+    Patterson and Thompson (1971), Biometrika 58, 545-554.
 
     Examples
     --------
@@ -214,7 +243,7 @@ def fit_covariance(
 
     spacing = np.median(KDTree(sources).query(sources, 2)[0][:, 1])
     bounds = np.log(spacing / 10), np.log(_LONGEST * np.linalg.norm(np.ptp(sources, axis=0)))
-    log_range, share = _best(loglik, bounds, nugget)
+    log_range, share = _maximize(loglik, bounds, nugget)
     unit = family(float(np.exp(log_range)), 1 - share, share)
     terms = _terms(pieces, (unit(cdist(each.sources, each.sources)) for each in pieces), len(values), mean, estimator)
     squares, freedom, _ = terms
@@ -224,12 +253,11 @@ def fit_covariance(
     return Fit(model, sills, _profile(*terms, daily_sills) / np.count_nonzero(freedom))
 
 
-def roughness(sources: np.ndarray, values: np.ndarray, model: Covariance) -> tuple[np.ndarray, np.ndarray]:
+def sums_of_squares(sources: np.ndarray, values: np.ndarray, model: Covariance) -> tuple[np.ndarray, np.ndarray]:
     """Each day's generalised sum of squares about its own mean, and its degrees of freedom."""
     pieces = _pieces(sources, values)
-    return _terms(pieces, (model(cdist(each.sources, each.sources)) for each in pieces), len(values), "daily", "reml")[
-        :2
-    ]
+    matrices = (model(cdist(each.sources, each.sources)) for each in pieces)
+    return _terms(pieces, matrices, len(values), "daily", "reml")[:2]
 
 
 def _pieces(sources: np.ndarray, values: np.ndarray) -> list[_Piece]:
@@ -258,13 +286,13 @@ def _terms(
     for piece, matrix in zip(pieces, matrices, strict=True):
         factor = linalg.cholesky(matrix, lower=True, check_finite=False)
         # Taking off one of the day's values keeps a constant day's squares at exactly zero.
-        first = piece.values[:, :1] * (mean != "zero")
+        first = np.zeros((len(piece.days), 1)) if mean == "zero" else piece.values[:, :1]
         columns = np.vstack([piece.values - first, np.ones(len(factor))]).T
         solved = linalg.solve_triangular(factor, columns, lower=True, check_finite=False)
         white, ones = solved[:, :-1], solved[:, -1]
         precision = ones @ ones
-        level = ones @ white / precision * (mean != "zero")
-        restricted = estimator == "reml" and mean == "daily"
+        level = np.zeros(len(piece.days)) if mean == "zero" else ones @ white / precision
+        restricted = 1 if estimator == "reml" and mean == "daily" else 0  # the number of means that REML allows for
         squares[piece.days] += np.sum((white - np.outer(ones, level)) ** 2, axis=0)
         freedom[piece.days] += len(factor) - restricted
         logdet[piece.days] += 2 * np.log(np.diag(factor)).sum() + restricted * np.log(precision)
@@ -282,13 +310,11 @@ def _profile(squares: np.ndarray, freedom: np.ndarray, logdet: np.ndarray, daily
     """The log likelihood at the best sill, or sills. Constant days say nothing of the range."""
     if not daily:
         squares, freedom, logdet = (np.atleast_1d(term.sum()) for term in (squares, freedom, logdet))
-    rough = squares > 0
-    return float(
-        -np.sum(freedom[rough] * (1 + np.log(2 * np.pi * squares[rough] / freedom[rough])) + logdet[rough]) / 2
-    )
+    squares, freedom, logdet = (term[squares > 0] for term in (squares, freedom, logdet))
+    return float(-np.sum(freedom * (1 + np.log(2 * np.pi * squares / freedom)) + logdet) / 2)
 
 
-def _best(loglik: Callable[..., float], bounds: tuple[float, float], nugget: bool) -> tuple[float, float]:
+def _maximize(loglik: Callable[..., float], bounds: tuple[float, float], nugget: bool) -> tuple[float, float]:
     """The log range and the nugget's share. A coarse scan comes first, as a spherical likelihood has several peaks."""
     grid = np.linspace(*bounds, 13)
     if nugget:

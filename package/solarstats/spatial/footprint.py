@@ -37,12 +37,12 @@ class Footprint:
         cells = distance / self.spacing[held][nearest]
         inside = cells <= REACH
         # On a grid a lone missing cell is bridged, and a masked sea is not.
-        doubtful = ~inside & (cells <= (1.5 if len(self.shape) == 2 else np.inf))
-        if doubtful.any() and len(sources) >= 3:
+        farther = ~inside & (cells <= (1.5 if len(self.shape) == 2 else np.inf))
+        if farther.any() and len(sources) >= 3:
             centre = sources.mean(axis=0)
             flat = flattened(sources, centre)
             hull = Delaunay(np.vstack([flat, flat.mean(axis=0)]), qhull_options="QJ")
-            inside[doubtful] = hull.find_simplex(flattened(self.targets[doubtful], centre)) >= 0
+            inside[farther] = hull.find_simplex(flattened(self.targets[farther], centre)) >= 0
         return inside
 
 
@@ -53,7 +53,7 @@ def footprint(field: xr.DataArray, onto: Labelled, extrapolate: bool, least: int
     for name, each in (("the field", sources), ("onto", targets)):
         if not len(each) or not np.isfinite(each).all():
             raise InputError(f"{name} has no cells, or one with no lat or lon; correct its coordinates")
-    if len(sources) < max(least, 2 - extrapolate):
+    if len(sources) < max(least, 1 if extrapolate else 2):
         raise InputError(f"this method needs {max(least, 2)} cells or more, and the field has {len(sources)}; widen it")
     result = Footprint(sources, targets, spacing(field), lat.shape, extrapolate, least)
     if not result.covered(np.ones(len(sources), bool)).any():

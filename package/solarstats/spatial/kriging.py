@@ -182,7 +182,7 @@ def krige(
     sills: ArrayLike | None = None,
     neighbours: int | None = None,
 ) -> Kriging:
-    """Ordinary kriging from (n, 2) sources to (m, 2) targets, in km. Each day has an unknown mean of its own.
+    r"""Ordinary kriging from (n, 2) sources to (m, 2) targets, in km. Each day has an unknown mean of its own.
 
     Parameters
     ----------
@@ -201,6 +201,21 @@ def krige(
     -------
     Kriging
         The `mean` and `variance` at the targets, in the units of `values` and their square.
+
+    Notes
+    -----
+    Let :math:`C` hold the covariances among the sources, :math:`c` those between them and a target, and :math:`C_0`
+    the sill plus the nugget. With the values :math:`x` and their mean
+    :math:`\hat\mu = 1^\top C^{-1} x / 1^\top C^{-1} 1`, the target has the mean and variance
+
+    .. math::
+
+        m = \hat\mu + c^\top C^{-1} (x - \hat\mu), \qquad
+        v = C_0 - c^\top C^{-1} c + \frac{(1 - 1^\top C^{-1} c)^2}{1^\top C^{-1} 1}
+
+    References
+    ----------
+    Cressie and Wikle (2011), Statistics for Spatio-Temporal Data, Wiley.
 
     Examples
     --------
@@ -221,7 +236,7 @@ def krige(
     if neighbours is None:
         neighbours = len(sources) if len(sources) <= _MOST_FOR_ONE_SYSTEM else _NEIGHBOURS
     check_count(neighbours, "neighbours")
-    unit, scale = _standard(model, sills, len(rows))
+    unit, scale = _standardize(model, sills, len(rows))
     mean, variance = np.full((2, len(rows), len(targets)), np.nan)
     systems: list[tuple[System, np.ndarray]] = []
     for held, days in points.patterns(rows):
@@ -239,7 +254,7 @@ def check_dense(targets: int) -> None:
     machine.check_fits(5 * targets**2, f"the covariance between {targets:,} targets", way_out)
 
 
-def _standard(model: Covariance, sills: ArrayLike | None, days: int) -> tuple[Covariance, np.ndarray]:
+def _standardize(model: Covariance, sills: ArrayLike | None, days: int) -> tuple[Covariance, np.ndarray]:
     """The model with a variance of 1, which a constant field has too, and each day's variance."""
     total = model.sill + model.nugget
     unit = replace(model, sill=model.sill / total, nugget=model.nugget / total) if total else replace(model, sill=1.0)

@@ -53,7 +53,8 @@ def distinct(points: np.ndarray, km: float = SAME_KM) -> tuple[np.ndarray, np.nd
     links = sparse.coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(points),) * 2)
     _, place = connected_components(links, directed=False)
     first = np.unique(place, return_index=True)[1]
-    more = f", and {len(points) - len(first) - 1} more repeat one" * (len(points) - len(first) > 1)
+    others = len(points) - len(first) - 1
+    more = f", and {others} more repeat one" if others else ""
     warn(f"sources {pairs[0, 0]} and {pairs[0, 1]} are duplicates of one place{more}; their values are averaged")
     return first, place
 

@@ -11,7 +11,7 @@ from solarstats.errors import InputError
 def thin_plate(
     sources: ArrayLike, values: ArrayLike, targets: ArrayLike, smoothing: float | str = 0.0, scale: bool = False
 ) -> np.ndarray:
-    """Interpolate by the surface that bends least, as `Tps` in R's fields does.
+    r"""Interpolate by the surface that bends least, as `Tps` in R's fields does.
 
     Parameters
     ----------
@@ -29,6 +29,18 @@ def thin_plate(
     -------
     ndarray
         (m,) or (day, m), in the units of `values`.
+
+    Notes
+    -----
+    For values :math:`z_i` at :math:`(x_i, y_i)`, the thin-plate spline :math:`f` minimises
+
+    .. math:: \sum_i \bigl(z_i - f(x_i, y_i)\bigr)^2 + \lambda \iint (f_{xx}^2 + 2 f_{xy}^2 + f_{yy}^2) \, dx \, dy
+
+    It is a plane plus a multiple of :math:`r^2 \log r` for each source, where :math:`r` is the distance from it.
+
+    References
+    ----------
+    Wahba (1990), Spline Models for Observational Data, SIAM.
 
     Examples
     --------

@@ -16,7 +16,7 @@ _BLOCK = 2_000_000
 def variogram(
     sources: ArrayLike, values: ArrayLike, *, cutoff: float | None = None, width: float | None = None
 ) -> pd.DataFrame:
-    """Find half the mean squared difference between pairs of sources, in bins of distance, as R's gstat does.
+    r"""Find half the mean squared difference between pairs of sources, in bins of distance, as R's gstat does.
 
     Parameters
     ----------
@@ -31,6 +31,16 @@ def variogram(
     -------
     DataFrame
         The number of `pairs`, their mean `distance` in km and `gamma`, for each bin that has any.
+
+    Notes
+    -----
+    Over the :math:`N` pairs :math:`(i, j)` in a bin, in the square of the values' units:
+
+    .. math:: \gamma = \frac{1}{2 N} \sum (x_i - x_j)^2
+
+    References
+    ----------
+    Pebesma (2004), Computers & Geosciences 30, 683-691.
 
     Examples
     --------
@@ -63,7 +73,7 @@ def variogram(
 
 
 def fit_variogram(table: pd.DataFrame, family: type[Covariance] = Spherical, *, nugget: bool = True) -> Covariance:
-    """Fit a covariance to a variogram, with gstat's weights: pairs over distance squared.
+    r"""Fit a covariance to a variogram, with gstat's weights: pairs over distance squared.
 
     The range is sought from the first bin's distance to ten times the last one's.
 
@@ -80,6 +90,16 @@ def fit_variogram(table: pd.DataFrame, family: type[Covariance] = Spherical, *, 
     -------
     Covariance
         Of that family, with its range in km.
+
+    Notes
+    -----
+    Over bins with :math:`N` pairs at a mean distance :math:`d`, the covariance :math:`C` minimises
+
+    .. math:: \sum \frac{N}{d^2} \bigl(\gamma - C(0) + C(d)\bigr)^2
+
+    References
+    ----------
+    Pebesma (2004), Computers & Geosciences 30, 683-691.
 
     Examples
     --------

@@ -51,9 +51,21 @@ def _factors(grams: np.ndarray) -> np.ndarray:
     return np.linalg.cholesky(grams)
 
 
+def correlation(gaps: np.ndarray, errors: int, eta: float) -> np.ndarray:
+    """Omega, the correlation matrix of the errors."""
+    lag = np.abs(np.subtract.outer(np.cumsum(gaps), np.cumsum(gaps)))
+    return eta**lag if errors == AR1 else np.select([lag == 0, lag == 1], [1, eta / (1 + eta**2)])
+
+
+def plain_gram(both: np.ndarray, gaps: np.ndarray, errors: int, eta: float) -> tuple[np.ndarray, float]:
+    """Z' Omega^-1 Z and log |Omega|, for one design with y as its last column."""
+    omega = correlation(gaps, errors, eta)
+    return both.T @ np.linalg.solve(omega, both), np.linalg.slogdet(omega)[1]
+
+
 @njit(nogil=True, cache=True)
 def _grams(both: np.ndarray, gaps: np.ndarray, errors: int, etas: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The lower half of Z' Omega^-1 Z by design and eta, and log |Omega|, where Omega is the errors' correlation."""
+    """The lower half of `plain_gram` for each design and eta, by a recursion that whitens the days in turn."""
     number, days, size = both.shape
     grams, logdet = np.zeros((number, etas.size, size, size)), np.zeros(etas.size)
     carried, variance, white = np.zeros(days), np.ones(days), np.zeros((days, size))

@@ -129,8 +129,8 @@ def check_distinct(columns: np.ndarray, models: int) -> None:
             raise InputError(f"{name} is constant, and so collinear with the intercept; leave it out")
     _, values, vectors = np.linalg.svd((columns - columns.mean(axis=0)) / spread, full_matrices=False)
     if values[-1] < _COLLINEAR * values[0]:
-        guilty = dict.fromkeys(np.array(names)[np.abs(vectors[-1]) > 0.01])
-        raise InputError(f"{' and '.join(guilty)} are collinear, so their coefficients are not defined; leave one out")
+        alike = dict.fromkeys(np.array(names)[np.abs(vectors[-1]) > 0.01])
+        raise InputError(f"{' and '.join(alike)} are collinear, so their coefficients are not defined; leave one out")
 
 
 def least_squares(y: np.ndarray, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:

@@ -1,4 +1,4 @@
-"""The three ways to fit, and predictions from a fit."""
+"""The three ways to fit, predictions from a fit, and the autocorrelation of its residuals."""
 
 import itertools
 import warnings
@@ -132,7 +132,7 @@ class Regression:
         outcomes = np.sort(centres + np.sqrt(spread) * rng.standard_normal(centres.shape))
         # At these ranks a new value falls outside with just the stated chance.
         ranks = np.clip(_tails(level) * (len(draws) + 1) - 1, 0, len(draws) - 1)
-        below, above = (outcomes[:, whole(ranks).astype(int)] for whole in (np.floor, np.ceil))
+        below, above = outcomes[:, np.floor(ranks).astype(int)], outcomes[:, np.ceil(ranks).astype(int)]
         return np.vstack([centres.mean(axis=1), (below + ranks % 1 * (above - below)).T])
 
 
@@ -150,7 +150,7 @@ def regress(
     draws: int = 5000,
     seed: int = 0,
 ) -> Regression:
-    """Regress one site's (day,) values on regridded models. A day with anything missing is left out.
+    r"""Regress one site's (day,) values on regridded models. A day with anything missing is left out.
 
     Parameters
     ----------
@@ -182,6 +182,39 @@ def regress(
     -------
     Regression
         The posterior draws, with intervals and predictions.
+
+    Notes
+    -----
+    On day :math:`t`, model :math:`k` has an unknown value :math:`x_{kt}` at the site, with the kriged mean
+    :math:`m_{kt}` and variance :math:`v_{kt}`. The intercept and :math:`\sigma` are in the units of :math:`y`.
+
+    .. math:: y_t = \beta_0 + \sum_k \beta_k x_{kt} + \varepsilon_t, \qquad \varepsilon_t \sim N(0, \sigma^2)
+
+    "naive" puts :math:`m` in place of :math:`x`, and is ordinary least squares. "two_step" puts each simulation in
+    place of :math:`x`. For a design :math:`X` of :math:`n` days and :math:`p` coefficients, with the least squares
+    fit :math:`\hat\beta` and its residual sum of squares RSS, the prior :math:`1 / \sigma^2` gives the draws
+
+    .. math::
+
+        \sigma^2 \sim \mathrm{RSS} / \chi^2_{n - p}, \qquad
+        \beta \sim N\bigl(\hat\beta, \sigma^2 (X^\top X)^{-1}\bigr)
+
+    The simulations add noise to the covariates, which attenuates the slopes. "joint" is our addition, and integrates
+    :math:`x` out. Its prior is the inverse of the variance below, at its mean over the days.
+
+    .. math:: y_t \sim N\Bigl(\beta_0 + \sum_k \beta_k m_{kt}, \; \sigma^2 + \sum_k \beta_k^2 v_{kt}\Bigr)
+
+    Errors :math:`h` days apart have the correlation :math:`\eta^h` with "ar1". With "ma1" it is
+    :math:`\eta / (1 + \eta^2)` for one day, and 0 beyond. With their correlation matrix :math:`\Omega` and generalised
+    least squares, "naive" and "two_step" first draw :math:`\eta` from
+
+    .. math::
+
+        p(\eta \mid y) \propto |\Omega|^{-1/2} \, |X^\top \Omega^{-1} X|^{-1/2} \, \mathrm{RSS}^{-(n - p)/2}
+
+    References
+    ----------
+    Bailey et al. (2023), Advances in Statistical Climatology, Meteorology and Oceanography 9, 103-120.
 
     Examples
     --------
@@ -274,7 +307,7 @@ def _tails(level: float) -> np.ndarray:
     return np.array([1 - level, 1 + level]) / 2
 
 
-_LONGEST_GAP = 30  # days; a longer one is shortened to this, which no such model remembers across
+_LONGEST_GAP = 30  # days; a longer one is shortened to this, across which no such model has any correlation
 
 
 def arma_orders(residuals: ArrayLike, time: Any = None, most: int = 2) -> pd.DataFrame:

@@ -13,12 +13,12 @@ import numpy as np
 from numba import njit
 
 from solarstats.errors import warn
-from solarstats.regridding.regression.conjugate import AR1, INDEPENDENT
+from solarstats.regridding.regression.conjugate import AR1, INDEPENDENT, correlation
 from solarstats.regridding.regression.design import least_squares
 
 _PILOT = 50  # draws for each coordinate
 _ROUNDS = 40
-_GOOD_SHARE = 0.5  # of a sample, that its weights are worth
+_GOOD_SHARE = 0.5  # the effective sample size, over the number of draws
 
 
 def sample(
@@ -37,9 +37,9 @@ def sample(
 
     def log_posterior(at: np.ndarray) -> np.ndarray:
         products, root = at[:, 1 + rows] * at[:, 1 + columns], at[:, size]
-        eta = at[:, -1] if errors != INDEPENDENT else 0 * root
+        eta = at[:, -1] if errors != INDEPENDENT else np.zeros_like(root)
         valid = (root > 0) & (np.abs(eta) < 1)
-        own, eta = np.where(valid, root**3, 1), eta * valid
+        own, eta = np.where(valid, root**3, 1), np.where(valid, eta, 0)
         result = np.log(own ** (2 / 3) / (own + products @ terms.mean(axis=1)))
         result += _log_likelihood(y, across, terms, at, np.ascontiguousarray(products), own, eta, gaps, errors)
         return np.where(valid & np.isfinite(result), result, -np.inf)
@@ -57,12 +57,12 @@ def sample(
     centre = np.array([*estimate, np.cbrt(own), 0.0])
     spread = np.diag([*np.zeros(size), (noise * max(residual, own) / 3 / np.cbrt(own) ** 2) ** 2, 0.3**2])
     spread[:size, :size] = covariance
-    used = size + 1 + (errors != INDEPENDENT)
-    at = _resampled(log_posterior, centre[:used], spread[:used, :used], float(np.clip(days / 4, 3, 12)), count, rng)
-    return at[:, :size], at[:, size] ** 1.5, at[:, -1] * (errors != INDEPENDENT)
+    used = size + 1 if errors == INDEPENDENT else size + 2
+    at = _resample(log_posterior, centre[:used], spread[:used, :used], float(np.clip(days / 4, 3, 12)), count, rng)
+    return at[:, :size], at[:, size] ** 1.5, np.zeros(count) if errors == INDEPENDENT else at[:, -1]
 
 
-def _resampled(
+def _resample(
     log_density: Callable[[np.ndarray], np.ndarray],
     centre: np.ndarray,
     spread: np.ndarray,
@@ -70,7 +70,7 @@ def _resampled(
     count: int,
     rng: np.random.Generator,
 ) -> np.ndarray:
-    def proposed(number: int) -> tuple[np.ndarray, np.ndarray]:
+    def propose(number: int) -> tuple[np.ndarray, np.ndarray]:
         unit = rng.standard_normal((number, centre.size)) * np.sqrt(freedom / rng.chisquare(freedom, (number, 1)))
         at = centre + unit @ np.linalg.cholesky(spread).T
         logs = log_density(at) + (freedom + centre.size) / 2 * np.log1p(np.sum(unit**2, axis=1) / freedom)
@@ -78,26 +78,34 @@ def _resampled(
 
     pilot = _PILOT * centre.size
     for _ in range(_ROUNDS):
-        at, logs = proposed(pilot)
-        share, power = _worth(logs), 1.0
-        while _worth(power * logs) < 0.2 and power > 1e-12:  # far from the posterior, go part of the way
+        at, logs = propose(pilot)
+        share, power = _effective_share(logs), 1.0
+        while _effective_share(power * logs) < 0.2 and power > 1e-12:  # far from the posterior, go part of the way
             power /= 2
         if share < 1.4 * _GOOD_SHARE:
             weights = np.exp(power * logs)
             centre, spread = np.average(at, 0, weights), 0.9 * np.cov(at.T, aweights=weights) + 0.1 * spread
         if share > _GOOD_SHARE:
             break
-    at, logs = proposed(max(int(count * min(_GOOD_SHARE / share, 4)), count, pilot))
-    if _worth(logs) * len(logs) < 0.05 * count:
+    at, logs = propose(max(int(count * min(_GOOD_SHARE / share, 4)), count, pilot))
+    if _effective_share(logs) * len(logs) < 0.05 * count:
         warn("joint found this posterior hard to sample, so its intervals are rough; use more days or fewer models")
     total = np.cumsum(np.exp(logs))
     return at[rng.permutation(np.searchsorted(total, (np.arange(count) + rng.random()) / count * total[-1]))]
 
 
-def _worth(logs: np.ndarray) -> float:
+def _effective_share(logs: np.ndarray) -> float:
     """The effective size of a weighted sample, as a share of its size."""
     weights = np.exp(logs)
     return float(weights.sum() ** 2 / (weights @ weights) / weights.size)
+
+
+def plain_log_likelihood(
+    residuals: np.ndarray, added: np.ndarray, own: float, eta: float, gaps: np.ndarray, errors: int
+) -> float:
+    """But for a constant, when the errors have their `own` variance and regridding has `added` some to each day."""
+    covariance = own * correlation(gaps, errors, eta) + np.diag(added)
+    return -(np.linalg.slogdet(covariance)[1] + residuals @ np.linalg.solve(covariance, residuals)) / 2
 
 
 @njit(nogil=True, cache=True, fastmath={"reassoc", "contract", "arcp"}, error_model="numpy")
@@ -112,33 +120,34 @@ def _log_likelihood(
     gaps: np.ndarray,
     errors: int,
 ) -> np.ndarray:
-    """For each draw, by the innovations of a scalar Kalman filter. Regridding adds `products` @ `terms` of variance."""
+    """`plain_log_likelihood` for each draw, by a scalar Kalman filter. The added variance is `products` @ `terms`."""
     days = y.size
-    result, miss, variance = np.empty(own.size), np.empty(days), np.empty(days)
+    result, innovation, variance = np.empty(own.size), np.empty(days), np.empty(days)
     for draw in range(own.size):
         for day in range(days):
-            miss[day], variance[day] = y[day], own[draw]
+            innovation[day], variance[day] = y[day], own[draw]
         for row in range(len(across)):
             for day in range(days):
-                miss[day] -= coefficients[draw, row] * across[row, day]
+                innovation[day] -= coefficients[draw, row] * across[row, day]
         for row in range(len(terms)):
             for day in range(days):
                 variance[day] += products[draw, row] * terms[row, day]
         if errors == AR1:
-            state, doubt = 0.0, own[draw]
+            state, state_variance = 0.0, own[draw]
             for day in range(days):
                 carried, added = eta[draw] ** gaps[day], variance[day] - own[draw]
-                state, doubt = carried * state, carried**2 * (doubt - own[draw]) + own[draw]
-                miss[day], variance[day] = miss[day] - state, doubt + added
-                state, doubt = state + doubt / variance[day] * miss[day], doubt * added / variance[day]
+                state, state_variance = carried * state, carried**2 * (state_variance - own[draw]) + own[draw]
+                innovation[day], variance[day] = innovation[day] - state, state_variance + added
+                state += state_variance / variance[day] * innovation[day]
+                state_variance = state_variance * added / variance[day]
         elif errors != INDEPENDENT:
             for day in range(1, days):
                 link = own[draw] * eta[draw] / (1 + eta[draw] ** 2) * (gaps[day] == 1)
-                miss[day] -= link / variance[day - 1] * miss[day - 1]
+                innovation[day] -= link / variance[day - 1] * innovation[day - 1]
                 variance[day] -= link**2 / variance[day - 1]
         total = 0.0
         for day in range(days):
-            total += miss[day] ** 2 / variance[day]
+            total += innovation[day] ** 2 / variance[day]
         for start in range(0, days, 16):  # one logarithm for several days
             product = 1.0
             for day in range(start, min(start + 16, days)):
