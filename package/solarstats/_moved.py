@@ -17,6 +17,8 @@ MOVED = {
     "io.grid": "io.grids.reading",
     "io.regions": "io.places",
     "io.station": "io.stations.reading",
+    "gapfill.experiment": "studies.gap_filling.steps",
+    "gapfill.experiment.REPORT_COUNTS": "studies.gap_filling.gaps.REPORT_COUNTS",
     "machine": "_runtime.machine",
     "projection.clouds": "projection.pairing",
     "regridding.blocks": "regridding.interpolation",

@@ -24,8 +24,9 @@ from timing import record, short, timed
 
 import solarstats as ss
 from solarstats.bias.kernels import LEVELS
-from solarstats.gapfill import experiment, gaps
+from solarstats.studies import gap_filling
 from solarstats.studies.clearsky_qm.evaluation import wasserstein
+from solarstats.studies.gap_filling import gaps
 from support import field, station, without
 
 warnings.simplefilter("ignore")
@@ -121,9 +122,9 @@ def kriging():
 
 def minutes():
     year = station(("ghi", "dhi"), days=365, step="1min", start="2021-01-01")
-    kt, rng = experiment.design(year).kt, np.random.default_rng(0)
-    lengths = gaps.draw(gaps.REPORT_COUNTS, 2000, pd.Timedelta("1min"), rng)
-    hidden = gaps.punch(kt.notnull().values, lengths[lengths.cumsum() <= kt.size / 5], rng)
+    kt, rng = gap_filling.design(year).kt, np.random.default_rng(0)
+    lengths = gaps.draw_lengths(gaps.REPORT_COUNTS, 2000, pd.Timedelta("1min"), rng)
+    hidden = gaps.place_gaps(kt.notnull().values, lengths[lengths.cumsum() <= kt.size / 5], rng)
     series, truth, at = kt.where(~hidden).values, kt.where(hidden).values, np.arange(kt.size)
 
     def interpolated():

@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 
 import solarstats as ss
 from solarstats import metrics
-from solarstats.gapfill import OTHER_METHODS, REPORT_METHODS, experiment, fill
+from solarstats.gapfill import OTHER_METHODS, REPORT_METHODS, fill
 from solarstats.quality import checks
+from solarstats.studies import gap_filling
 from support import LISBON, station, weather, without
 
 NOON = 48 + 25  # of the second day, at half-hourly steps
@@ -150,7 +151,7 @@ def test_a_reference_may_have_another_step(ours, theirs):
 
 def test_it_beats_linear_interpolation_south_of_the_equator_with_honest_intervals():
     record = station(days=150, step="15min", lat=-33.9, lon=151.2, seed=3)
-    skill = experiment.fill_skill([experiment.fill_trial(record)])
+    skill = gap_filling.fill_skill([gap_filling.fill_trial(record)])
     assert skill.loc["All gaps", "ratio"] < 0.95
     assert 86 < skill.loc["All gaps", "coverage %"] < 94
     assert skill.loc["Over 2 hours", "interval width"] > skill.loc["Up to 1 hour", "interval width"]
@@ -220,3 +221,12 @@ def test_a_network_is_filled_site_by_site():
 def test_bad_input(record, options, message):
     with pytest.raises(ss.InputError, match=message):
         fill(record, **options)
+
+
+def test_a_users_function_fills_the_clearness_index():
+    def half(values):
+        return np.nan_to_num(values, nan=0.5)
+
+    result = fill(without(SHORT, [NOON]), half)
+    assert result["ghi"][NOON] == pytest.approx(0.5 * float(ss.solar.geometry(SHORT)["ghi_extra"][NOON]))
+    assert result.attrs["fill_method"] == "half"

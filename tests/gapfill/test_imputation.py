@@ -8,9 +8,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from solarstats import InputError, metrics
+from solarstats import InputError, gapfill, metrics
 from solarstats._runtime import bundle
-from solarstats.gapfill import OTHER_METHODS, REPORT_METHODS, arima, impute, kalman
+from solarstats.gapfill import OTHER_METHODS, REPORT_METHODS, impute, kalman, statespace
+from solarstats.gapfill.imputation import METHODS
 
 REFERENCE = Path(__file__).parents[1] / "reference"
 EXACT = {
@@ -55,10 +56,10 @@ def test_kalman_fills_against_r(case):
 def test_arima_gives_rs_numbers_only_at_rs_order_as_the_chapter_says():
     series, truth, r = greensboro("ends")
     gaps, theirs = r["i"] - 1, r["ref_arima_smooth"]
-    model = arima.fit(series, 0, 0, 1).model
+    model = statespace.fit_arima(series, 0, 0, 1).model
     assert metrics.rmse(kalman.smooth(series - model.mean, model.state_space())[gaps] + model.mean, theirs) < 1e-4
 
-    ours, found = impute(series, "kalman_arima")[gaps], arima.search(series).model
+    ours, found = impute(series, "kalman_arima")[gaps], statespace.search_arima(series).model
     chapter = " ".join(
         " ".join(cell.source for cell in nbformat.read(bundle.ROOT / "notebooks/gap-filling.ipynb", 4).cells).split()
     )
@@ -119,7 +120,7 @@ def test_the_exponential_average_survives_a_very_long_gap():
 
 
 @pytest.mark.parametrize("method", ["seasonal_decomposed", "seasonal_split"])
-def test_seasonal_methods_recover_a_planted_cycle(method):
+def test_seasonal_methods_recover_a_known_cycle(method):
     truth = np.tile(np.sin(np.arange(12) * np.pi / 6), 30)
     series = truth + np.random.default_rng(0).normal(0, 0.05, truth.size)
     series[[0, 1, *range(100, 109)]] = nan
@@ -145,6 +146,9 @@ def test_random_follows_its_seed_and_the_known_range():
     ("series", "options", "message"),
     [
         ([1, nan, 2], {"method": "stein"}, "did you mean 'stine'"),
+        ([1, nan, 2], {"method": lambda values: values}, "no NaN left"),
+        ([1, nan, 2], {"method": lambda values: [1.5]}, "all of its 3 values"),
+        ([1, nan, 2], {"method": lambda values, size: values}, "argument of lambda 'size'"),
         ([[1, nan], [2, 3]], {}, "one dimension"),
         ([1, np.inf, nan], {}, "infinite"),
         (["a", "b"], {}, "numbers"),
@@ -156,3 +160,21 @@ def test_random_follows_its_seed_and_the_known_range():
 def test_bad_input(series, options, message):
     with pytest.raises(InputError, match=message):
         impute(series, **options)
+
+
+@pytest.mark.parametrize("method", ALL)
+def test_every_method_is_a_public_function_with_its_equation_and_source(method):
+    function, series = getattr(gapfill, method), [0.3, nan, 0.5, 0.4, nan, nan, 0.8, 0.6]
+    options = {"period": 2} if "period" in METHODS[method].options else {}
+    np.testing.assert_array_equal(function(series, **options), impute(series, method, period=2))
+    assert "math:" in function.__doc__
+    assert "References" in function.__doc__
+
+
+def test_a_users_function_gets_the_options_that_it_requires_and_cannot_change_what_is_known():
+    def constant(values, period, window=20, **_):
+        values[:] = period + window
+        return values
+
+    np.testing.assert_array_equal(impute([1, nan, 2, nan, nan], constant, period=3, max_gap=1), [1, 23, 2, nan, nan])
+    assert impute([0, 1, nan, 3, 9], gapfill.ma_simple, window=1)[2] == 2

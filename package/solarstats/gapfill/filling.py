@@ -3,33 +3,47 @@
 from functools import partial
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from solarstats import solar
-from solarstats.errors import InputError, check_seed, unknown
-from solarstats.gapfill import learned, sources
-from solarstats.gapfill.context import Daylight
-from solarstats.gapfill.imputation import METHODS, impute
+from solarstats.errors import InputError, check_choice, check_seed, warn
+from solarstats.gapfill import learned
+from solarstats.gapfill.features import Daylight
+from solarstats.gapfill.imputation import METHODS, Imputer, as_method, impute
 from solarstats.quality import checks
-from solarstats.timeseries.axis import DAY, Duration, check_axis, duration, run_lengths, step_of
+from solarstats.timeseries.axis import (
+    DAY,
+    HOUR,
+    Duration,
+    check_axis,
+    describe,
+    duration,
+    run_lengths,
+    seconds,
+    step_of,
+)
 from solarstats.timeseries.sites import each_site
 
 ORIGINS = ("measured", "night", "closure", "reference", "estimated", "missing")
 _MEASURED, _NIGHT, _CLOSURE, _REFERENCE, _ESTIMATED, _MISSING = range(len(ORIGINS))
 MAX_ZENITH = 89.5  # with the sun lower, Kt is mostly the instrument's offset
 _LEAST_KNOWN = 2
+_LEAST_OVERLAP = 30  # values that two series must share before one is judged by the other
+_WORST_CLOSURE = 0.2  # relative difference
+_DARK = 50.0  # W/m2; below about this, an instrument's offset outweighs its relative error
 
 
 def fill(
     station: xr.Dataset,
-    method: str = "auto",
+    method: Imputer = "auto",
     max_gap: Duration | None = None,
     *,
     reference: xr.Dataset | xr.DataArray | None = None,
     ends: bool = False,
     seed: int = 0,
 ) -> xr.Dataset:
-    """Fill the gaps in a station's GHI. Measurements stay as they are, and a missing night is zero.
+    r"""Fill the gaps in a station's GHI. Measurements stay as they are, and a missing night is zero.
 
     Parameters
     ----------
@@ -37,7 +51,8 @@ def fill(
         A station, or a network with a `site` dimension.
     method
         "auto" takes the best evidence at each moment: DNI and DHI, then `reference`, then a model that
-        it learns from the record's own GHI. Any method of `impute` fills the clearness index from GHI alone.
+        it learns from the record's own GHI. Any method of `impute`, or your own function as there, fills the
+        clearness index from GHI alone.
     max_gap
         A duration such as "3h". A longer run of missing values, night included, is left whole.
     reference
@@ -53,6 +68,30 @@ def fill(
         `ghi`; `filled`, True where it was filled; `ghi_low` and `ghi_high`, a 90 % interval for filled
         values (NaN elsewhere, and where the method has none); and `origin`, whose `flag_meanings`
         attribute names what each value came from.
+
+    Notes
+    -----
+    Where DNI and DHI were measured, "auto" takes :math:`(\mathrm{DHI} + \mathrm{DNI} \cos Z) / r`, with :math:`r` the
+    median ratio of that sum to the measured GHI. Elsewhere it estimates the clear-sky index :math:`k`, which is GHI
+    over the record's own clear-sky curve:
+
+    .. math:: \hat k = \ell + \gamma^\top g + \alpha f(x)
+
+    :math:`\ell` is linear interpolation of :math:`k`. :math:`g` holds the changes to it that a `reference` suggests,
+    with least-squares weights :math:`\gamma`. :math:`f` is the mean of ridge regressions and boosted trees. Their
+    features :math:`x` are the distances to the gap's edges, the level and variability of :math:`k` beyond each, and its
+    usual value at that time on neighbouring days. They are trained on the record's known values, hidden in artificial
+    gaps as long as the real ones, in four folds of whole days. :math:`\alpha`, from 0 to 1, is the slope of the errors
+    of interpolation on the out-of-fold predictions. The interval is a predicted absolute error, times the 5 % and 95 %
+    quantiles of the out-of-fold errors in that unit. It holds for one value, not for a sum.
+
+    From two to four days away from any measurement, the estimate fades into the mean for the hour and season. Below 200
+    daylight values :math:`f` is left out, and below 20 the interval.
+
+    References
+    ----------
+    The learned fill is this package's own. It extends the linear interpolation that Denhard et al. (2021),
+    NREL/TP-5D00-79987, recommend.
 
     Examples
     --------
@@ -70,18 +109,18 @@ def fill(
     >>> round(ss.metrics.mae(result.ghi, truth), 6)
     0.0
     """
-    if method != "auto" and method not in METHODS:
-        raise unknown("method", method, ["auto", *METHODS])
+    if not callable(method):
+        check_choice("method", method, ["auto", *METHODS])
     check_seed(seed)
     if reference is not None and method != "auto":
-        raise InputError(f"{method} cannot use a reference; choose the method auto")
+        raise InputError(f"{as_method(method)[0]} cannot use a reference; choose the method auto")
     work = partial(_fill, method=method, max_gap=max_gap, reference=reference, ends=ends, seed=seed)
     return each_site(station, work)
 
 
 def _fill(
     station: xr.Dataset,
-    method: str,
+    method: Imputer,
     max_gap: Duration | None,
     reference: xr.Dataset | xr.DataArray | None,
     ends: bool,
@@ -101,7 +140,7 @@ def _fill(
         return wanted & (origin == _MISSING)
 
     if method == "auto":
-        summed = sources.closure(station, sun, trusted)
+        summed = _closure(station, sun, trusted)
         closed = pending() & ~np.isnan(summed[0])
         values[:, closed], origin[closed] = summed[:, closed], _CLOSURE
         trusted = np.where(np.isnan(measured), summed[0], trusted)
@@ -112,7 +151,7 @@ def _fill(
             "give a longer record, or check its units and clock"
         )
     if reference is not None:
-        guide = sources.reference_kt(reference, station, kt)
+        guide = _reference_kt(reference, station, kt)
         guided = pending() & ~np.isnan(guide)
         values[:, guided], origin[guided] = _learned(station, sun, kt, guided, guide, seed), _REFERENCE
     rest = pending()
@@ -138,7 +177,7 @@ def _fill(
             "origin": ("time", origin.astype(np.int8), flags),
         },
         coords=station["ghi"].coords,
-        attrs={**station.attrs, "fill_method": method},
+        attrs={**station.attrs, "fill_method": "auto" if method == "auto" else as_method(method)[0]},
     )
 
 
@@ -189,13 +228,84 @@ def _learned(
 
 
 def _imputed(
-    station: xr.Dataset, sun: xr.Dataset, kt: np.ndarray, where: np.ndarray, method: str, seed: int
+    station: xr.Dataset, sun: xr.Dataset, kt: np.ndarray, where: np.ndarray, method: Imputer, seed: int
 ) -> np.ndarray:
     """One of `impute`'s methods on the daylight values; the seasonal ones need the nights for their cycle."""
     if not where.any():
         return np.empty(0)
     step = step_of(station)
     extra = sun["ghi_extra"].values
-    kept = (sun["zenith"].values <= MAX_ZENITH) | where | ("period" in METHODS[method].takes)
+    kept = (sun["zenith"].values <= MAX_ZENITH) | where | ("period" in as_method(method)[1].options)
     period = 365 if step >= DAY else max(round(DAY / step), 2)
     return impute(kt[kept], method, period=period, seed=seed)[where[kept]] * extra[where]
+
+
+def _closure(station: xr.Dataset, sun: xr.Dataset, ghi: np.ndarray) -> np.ndarray:
+    """GHI = DHI + DNI cos(zenith), as three rows: estimate, low bound, high bound.
+
+    Where all three were measured, their usual ratio corrects the sum and its scatter gives the bounds.
+    """
+    result = np.full((3, ghi.size), np.nan)
+    # Over a long interval, the mean beam is not the mean DNI times the mean cosine.
+    if "dni" not in station or "dhi" not in station or step_of(station) > HOUR:
+        return result
+    dni, dhi = (checks.plausible(station, sun, name) for name in ("dni", "dhi"))
+    total = np.maximum(dhi + dni * sun["cos_zenith"].values, 0)
+    both = ~np.isnan(total + ghi) & (sun["ghi_extra"].values > 0)
+    bright = both & (ghi > _DARK)
+    if bright.sum() < _LEAST_OVERLAP:
+        # Too little to judge by: use the tolerance that QCRad allows the sum.
+        return total + np.outer([0, -0.08, 0.08], total + _DARK)
+
+    ratio = np.median(total[bright] / ghi[bright])
+    if np.median(np.abs(total[bright] / ghi[bright] - 1)) > _WORST_CLOSURE:
+        warn(
+            f"DHI + DNI cos(zenith) is typically {ratio:.2f} times the measured GHI, so it was not used; "
+            "check the units and the columns"
+        )
+        return result
+    total /= ratio
+    # A tracker or a pyrheliometer can fail for a while: the hour on each side of a gap must close too.
+    span = max(round(HOUR / step_of(station)), 2)
+    pairs = pd.DataFrame({"total": total, "ghi": ghi})[bright]
+    for order in (slice(None), slice(None, None, -1)):
+        sums = pairs[order].rolling(span, min_periods=1).sum()
+        nearby = (sums["total"] / sums["ghi"]).reindex(range(ghi.size)[order]).ffill()[order].to_numpy()
+        total[np.isnan(ghi) & (np.abs(nearby - 1) > _WORST_CLOSURE)] = np.nan
+    tails = np.quantile(((ghi - total) / (total + _DARK))[both], [0.05, 0.95])
+    return total + np.outer([0, *tails], total + _DARK)
+
+
+def _reference_kt(reference: xr.Dataset | xr.DataArray, station: xr.Dataset, kt: np.ndarray) -> np.ndarray:
+    """The reference's clearness index on the station's intervals; NaN where it has none."""
+    if isinstance(reference, xr.DataArray):
+        reference = reference.to_dataset(name="ghi")
+    if not isinstance(reference, xr.Dataset) or "ghi" not in reference or reference["ghi"].dims != ("time",):
+        raise InputError("the reference is not a station with ghi; make it with read_station or from_pandas")
+    reference = reference.assign_coords(
+        {name: station[name] for name in ("lat", "lon") if name not in reference.coords}
+    )
+    sun = solar.geometry(reference)
+    theirs, ours = step_of(reference), step_of(station)
+    ghi = pd.Series(checks.plausible(reference, sun))
+    extra = pd.Series(sun["ghi_extra"].values).where(ghi.notna())
+    time = seconds(reference["time"].values)
+    if theirs < ours:
+        count = round(ours / theirs)
+        ghi, extra = (part.rolling(count, min_periods=(count + 1) // 2).mean() for part in (ghi, extra))
+        time = time - (count - 1) / 2 * theirs.total_seconds()
+    lit = (extra > 10).to_numpy() | (ghi.isna().to_numpy() & (sun["ghi_extra"].values > 10))
+    at = seconds(station["time"].values)
+    result = np.full(at.size, np.nan)
+    if lit.any():
+        # Held to the nearest value at dawn and dusk, interpolated elsewhere.
+        index = (ghi / extra).where(lit).clip(0, 1.5)
+        index = index.where(lit, index.ffill(limit=2).fillna(index.bfill(limit=2)))
+        result = np.interp(at, time, index, np.nan, np.nan)
+    shared = np.count_nonzero(~np.isnan(result + kt))
+    if shared < _LEAST_OVERLAP:
+        raise InputError(
+            f"the reference (a value every {describe(theirs)}) meets only {shared} of the station's daylight "
+            f"measurements; give one that overlaps at least {_LEAST_OVERLAP}"
+        )
+    return result

@@ -1,50 +1,52 @@
 """The table of imputation methods, and the one function that calls them."""
 
+import inspect
 from collections.abc import Callable
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from solarstats.errors import InputError, check_choice
-from solarstats.gapfill import arima, averages, dropped, interpolation, structural
+from solarstats.gapfill import interpolation, statespace
 from solarstats.timeseries.axis import run_lengths
+
+Imputer = str | Callable[..., ArrayLike]
 
 
 class Method(NamedTuple):
-    """`estimate` maps a series, and the options that it `takes`, to the values at its gaps."""
+    """`function` fills a series, given the `options` of `impute` that are named here."""
 
     title: str
-    estimate: Callable[..., np.ndarray]
-    needs: int
-    takes: tuple[str, ...] = ()
+    function: Callable[..., ArrayLike]
+    options: tuple[str, ...] = ()
+    in_report: bool = False  # one of the eight that Denhard et al. (2021) compared
 
 
 METHODS = {
-    "kalman_structural": Method("Structural smoother", structural.fill, 3),
-    "kalman_arima": Method("ARIMA smoother", partial(arima.fill, smooth=True), 3),
-    "linear": Method("Linear", interpolation.linear, 2),
-    "spline": Method("Spline", interpolation.spline, 2),
-    "stine": Method("Stine", interpolation.stine, 2),
-    "ma_simple": Method("Simple average", averages.simple, 2, ("window",)),
-    "ma_linear": Method("Linear average", averages.linear, 2, ("window",)),
-    "ma_exponential": Method("Exponential average", averages.exponential, 2, ("window",)),
-    "kalman_arima_filter": Method("ARIMA forecast", partial(arima.fill, smooth=False), 3),
-    "locf": Method("Last observation", dropped.locf, 1),
-    "nocb": Method("Next observation", dropped.nocb, 1),
-    "mean": Method("Mean", dropped.mean, 1),
-    "random": Method("Random", dropped.random, 2, ("seed",)),
-    "seasonal_decomposed": Method("Seasonally decomposed", dropped.seasonal_decomposed, 3, ("period",)),
-    "seasonal_split": Method("Seasonally split", dropped.seasonal_split, 3, ("period",)),
+    "kalman_structural": Method("Structural smoother", statespace.kalman_structural, in_report=True),
+    "kalman_arima": Method("ARIMA smoother", statespace.kalman_arima, in_report=True),
+    "linear": Method("Linear", interpolation.linear, in_report=True),
+    "spline": Method("Spline", interpolation.spline, in_report=True),
+    "stine": Method("Stine", interpolation.stine, in_report=True),
+    "ma_simple": Method("Simple average", interpolation.ma_simple, ("window",), in_report=True),
+    "ma_linear": Method("Linear average", interpolation.ma_linear, ("window",), in_report=True),
+    "ma_exponential": Method("Exponential average", interpolation.ma_exponential, ("window",), in_report=True),
+    "kalman_arima_filter": Method("ARIMA forecast", statespace.kalman_arima_filter),
+    "locf": Method("Last observation", interpolation.locf),
+    "nocb": Method("Next observation", interpolation.nocb),
+    "mean": Method("Mean", interpolation.mean),
+    "random": Method("Random", interpolation.random, ("seed",)),
+    "seasonal_decomposed": Method("Seasonally decomposed", interpolation.seasonal_decomposed, ("period",)),
+    "seasonal_split": Method("Seasonally split", interpolation.seasonal_split, ("period",)),
 }
-REPORT_METHODS = tuple(METHODS)[:8]
-OTHER_METHODS = tuple(METHODS)[8:]
+REPORT_METHODS = tuple(name for name, method in METHODS.items() if method.in_report)
+OTHER_METHODS = tuple(name for name, method in METHODS.items() if not method.in_report)
 
 
 def impute(
     values: ArrayLike,
-    method: str = "linear",
+    method: Imputer = "linear",
     *,
     max_gap: int | None = None,
     window: int = 4,
@@ -53,17 +55,14 @@ def impute(
 ) -> np.ndarray:
     """Fill the NaNs of an evenly spaced series, ends included. Nothing is clipped.
 
-    The methods follow R's imputeTS, but not all give its numbers. The ARIMA methods keep the fitted mean and choose
-    their own order, the spline differs if the series starts or ends with a gap, and `random` and the seasonal methods
-    are our own versions.
-
     Parameters
     ----------
     values
         A 1-D series. It is not changed.
     method
         A name from `REPORT_METHODS` or `OTHER_METHODS`. `locf`, `nocb` and `mean` need one known value,
-        the Kalman and seasonal methods three, and the rest two.
+        the Kalman and seasonal methods three, and the rest two. Or your own function, which takes a float array
+        with NaN for gaps and returns it filled. It is given those of `window`, `period` and `seed` that it requires.
     max_gap
         Runs of more missing values than this stay missing.
     window
@@ -85,40 +84,45 @@ def impute(
     >>> ss.gapfill.impute([0, np.nan, 2, np.nan, np.nan, np.nan, 6], "linear", max_gap=2)
     array([ 0.,  1.,  2., nan, nan, nan,  6.])
 
-    A spline recovers a cubic.
+    A spline recovers a cubic, and a method of our own does not.
 
     >>> ss.gapfill.impute([0, 1, 8, np.nan, 64, 125], "spline").round(6)
     array([  0.,   1.,   8.,  27.,  64., 125.])
+    >>> def median(values):
+    ...     return np.nan_to_num(values, nan=np.nanmedian(values))
+    >>> ss.gapfill.impute([0, 1, 8, np.nan, 64, 125], median)
+    array([  0.,   1.,   8.,   8.,  64., 125.])
     """
-    check_choice("method", method, METHODS)
-    for name, count, least in (("max_gap", max_gap, 0), ("window", window, 1), ("period", period, 2)):
+    name, chosen = as_method(method)
+    for option, count, least in (("max_gap", max_gap, 0), ("window", window, 1), ("period", period, 2)):
         if count is not None and not (isinstance(count, int | np.integer) and count >= least):
-            raise InputError(f"{name} is {count!r}; give a whole number of steps, {least} or more")
-    series = _as_series(values)
+            raise InputError(f"{option} is {count!r}; give a whole number of steps, {least} or more")
+    series = interpolation.as_series(values)
     gap = np.isnan(series)
     if not gap.any():
         return series
-    chosen = METHODS[method]
-    known = gap.size - gap.sum()
-    if known < chosen.needs:
-        raise InputError(
-            f"{method} needs at least {chosen.needs} known value{'s' * (chosen.needs > 1)}, "
-            f"but the series has {known}; give a longer series"
-        )
     options = {"window": window, "period": period, "seed": seed}
-    series[gap] = chosen.estimate(series, **{name: options[name] for name in chosen.takes})
+    filled = np.asarray(chosen.function(series.copy(), **{each: options[each] for each in chosen.options}), float)
+    if filled.shape != series.shape or np.isnan(filled).any():
+        raise InputError(f"{name} did not fill the series; return all of its {series.size} values, with no NaN left")
+    np.copyto(series, filled, where=gap)
     if max_gap is not None:
         series[run_lengths(gap) > max_gap] = np.nan
     return series
 
 
-def _as_series(values: ArrayLike) -> np.ndarray:
-    try:
-        series: np.ndarray = np.ma.filled(np.ma.array(values, dtype=float, copy=True), np.nan)
-    except (TypeError, ValueError):
-        raise InputError("the series holds something other than numbers; mark gaps with NaN") from None
-    if series.ndim != 1:
-        raise InputError(f"the series has shape {series.shape}; give one dimension")
-    if np.isinf(series).any():
-        raise InputError("the series holds an infinite value; replace it with NaN to have it filled")
-    return series
+def as_method(method: Imputer) -> tuple[str, Method]:
+    """The name and the entry of a published method, or of a user's function."""
+    if not callable(method):
+        check_choice("method", method, METHODS)
+        return method, METHODS[method]
+    for name, entry in METHODS.items():
+        if entry.function is method:
+            return name, entry
+    name = getattr(method, "__name__", "own").strip("<>")
+    _, *others = inspect.signature(method).parameters.values()
+    named = [each for each in others if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)]
+    options = [each.name for each in named if each.default is each.empty]
+    for option in options:
+        check_choice(f"argument of {name}", option, ("window", "period", "seed"))
+    return name, Method(name, method, tuple(options))

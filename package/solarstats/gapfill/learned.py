@@ -1,11 +1,11 @@
-"""The default fill: linear interpolation, corrected by what the record's own hidden values teach."""
+"""The default fill: linear interpolation, corrected by a model trained on artificial gaps in the same record."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from solarstats._runtime.learning import boosted_trees, coarse, interleave
-from solarstats.gapfill.context import GATES, Context, Daylight
+from solarstats.gapfill.features import GATES, Context, Daylight, Features
 from solarstats.timeseries.axis import run_lengths
 
 Predictor = Callable[[np.ndarray], np.ndarray]
@@ -32,33 +32,33 @@ def estimate(record: Daylight, targets: np.ndarray, reference_kt: np.ndarray | N
 
     usable = context.known if reference_kt is None else context.known & ~np.isnan(reference_kt)
     examples = _examples(context, usable, targets, left, right, horizon, np.random.default_rng(seed))
-    lesson = context.view(examples[0], examples[1], examples[2], horizon)
-    error = context.index[examples[0]] - lesson.base
-    guidance = np.linalg.lstsq(lesson.guides, error, rcond=1e-4)[0]
-    error = error - lesson.guides @ guidance
+    training = context.features(examples[0], examples[1], examples[2], horizon)
+    error = context.index[examples[0]] - training.base
+    guidance = np.linalg.lstsq(training.guides, error, rcond=1e-4)[0]
+    error = error - training.guides @ guidance
 
     values = np.unique(examples[0]).size
     blocks = record.day[examples[0]] if days >= 4 * _FOLDS else examples[0] * 4 * _FOLDS // size
     folds = interleave(blocks, _FOLDS)
     learning = values >= _LEAST_TO_LEARN and np.unique(folds).size == _FOLDS
     correct: Predictor = _nothing
-    unseen = np.zeros(error.size)
+    out_of_fold = np.zeros(error.size)
     if learning:
-        correct, unseen = _cross_fit(lesson.features, error, folds, days / (days + 3), seed)
-    bounds = _bounds(lesson.roughness, unseen, error - unseen, folds, learning)
+        correct, out_of_fold = _cross_fit(training.of_error, error, folds, days / (days + 3), seed)
+    bounds = _bounds(training, out_of_fold, error - out_of_fold, folds, learning)
 
     result = np.empty((3, targets.size))
     for start in range(0, targets.size, _CHUNK):
         part = slice(start, start + _CHUNK)
-        view = context.view(targets[part], left[part], right[part], horizon)
-        correction = correct(view.features)
+        features = context.features(targets[part], left[part], right[part], horizon)
+        correction = correct(features.of_error)
         if reference_kt is None:
             # Days away from any measurement no example looks alike, and the best guess is what is usual.
             nearest = np.minimum(np.abs(targets - left), np.abs(right - targets))[part]
             remote = np.clip(2 * nearest * days / (_HORIZON_DAYS * size) - 1, 0, 1)
-            correction += remote * (context.usual_mean[targets[part]] - view.base - correction)
-        result[:, part] = view.base + view.guides @ guidance + correction
-        result[1:, part] += bounds(view.roughness, correction) if values >= _LEAST_FOR_INTERVALS else np.nan
+            correction += remote * (context.usual_mean[targets[part]] - features.base - correction)
+        result[:, part] = features.base + features.guides @ guidance + correction
+        result[1:, part] += bounds(features, correction) if values >= _LEAST_FOR_INTERVALS else np.nan
     return result * context.envelope[targets]
 
 
@@ -71,13 +71,13 @@ def _examples(
     horizon: int,
     rng: np.random.Generator,
 ) -> np.ndarray:
-    """Known values as pretend targets, at the same distances from their edges as the real ones."""
+    """Known values as training targets, at the same distances from their edges as the real ones."""
     candidates = np.flatnonzero(usable)
     count = min(_EXAMPLES, _EXAMPLES_PER_VALUE * candidates.size)
     # Drawing by the squared envelope makes least squares in the index least squares in Kt.
-    weight = (context.envelope**2 * context.trust)[candidates]
+    weight = (context.envelope**2 * context.weight)[candidates]
     target = rng.choice(candidates, count, p=weight / weight.sum())
-    # One long outage must not crowd the short gaps out of the lesson.
+    # One long outage must not crowd the short gaps out of the training set.
     weight = 1 / np.sqrt(np.maximum(run_lengths(~context.known)[targets] / horizon, 0.1))
     like = rng.choice(targets.size, count, p=weight / weight.sum())
     before = target - np.clip(targets - left, -horizon, horizon)[like]
@@ -102,25 +102,27 @@ def _cross_fit(
 
     Returns the correction, and its value for each example from the learners that never saw that day.
     """
-    centre, spread = features.mean(axis=0), features.std(axis=0) + 1e-6
+    centre, scale = features.mean(axis=0), features.std(axis=0) + 1e-6
     unit = error.std() + 1e-9
 
     def standard(table: np.ndarray) -> np.ndarray:
-        return np.clip((table - centre) / spread, -5, 5)
+        return np.clip((table - centre) / scale, -5, 5)
 
     x, y = standard(features), (error / unit).astype(np.float32)
-    teams, unseen = [], np.empty(error.size)
+    ensemble: list[Predictor] = []
+    out_of_fold = np.empty(error.size)
     for fold in range(_FOLDS):
         held = folds == fold
-        teams.append((_ridge(x[~held], y[~held]), _trees(x[~held], y[~held], (seed + fold) % 2**32)))
-        unseen[held] = np.mean([member(x[held]) for member in teams[-1]], axis=0)
-    gain = unit * np.clip(unseen @ y / (unseen @ unseen + 1e-12), 0, ceiling)
+        pair = (_ridge(x[~held], y[~held]), _trees(x[~held], y[~held], (seed + fold) % 2**32))
+        ensemble += pair
+        out_of_fold[held] = np.mean([member(x[held]) for member in pair], axis=0)
+    factor = unit * np.clip(out_of_fold @ y / (out_of_fold @ out_of_fold + 1e-12), 0, ceiling)
 
     def correct(table: np.ndarray) -> np.ndarray:
         x = standard(table)
-        return gain * np.mean([member(x) for team in teams for member in team], axis=0)
+        return factor * np.mean([member(x) for member in ensemble], axis=0)
 
-    return correct, gain * unseen
+    return correct, factor * out_of_fold
 
 
 def _ridge(x: np.ndarray, y: np.ndarray) -> Predictor:
@@ -150,17 +152,17 @@ def _trees(x: np.ndarray, y: np.ndarray, seed: int) -> Predictor:
 
 
 def _bounds(
-    roughness: np.ndarray, correction: np.ndarray, error: np.ndarray, folds: np.ndarray, learning: bool
-) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
+    training: Features, correction: np.ndarray, error: np.ndarray, folds: np.ndarray, learning: bool
+) -> Callable[[Features, np.ndarray], np.ndarray]:
     """Distances to the two bounds: a predicted size of error, times quantiles of errors over that size.
 
-    Errors are lopsided (a clear sky can only dim), so the quantiles are taken by classes of brightness.
+    Errors are skewed (a clear sky can only dim), so the quantiles are taken by classes of brightness.
     """
     if not learning:
         tails = np.quantile(error, _TAILS) if error.size else np.full(2, np.nan)
-        return lambda roughness, _: np.repeat(tails[:, None], len(roughness), axis=1)
+        return lambda features, _: np.repeat(tails[:, None], features.base.size, axis=1)
 
-    table = np.column_stack([roughness, correction])
+    table = np.column_stack([training.of_width, correction])
     magnitude = np.abs(error) + 1e-6
     models, size = [], np.empty(error.size)
     for half in (folds % 2 == 0, folds % 2 == 1):
@@ -174,13 +176,13 @@ def _bounds(
         )
         models.append(model)
         size[half] = model(table[half])
-    brightness = roughness[:, 1] + correction
+    brightness = training.base + correction
     order = np.array_split(np.argsort(brightness), min(8, 1 + error.size // 3000))
     centres = [brightness[group].mean() for group in order]
     tails = np.array([np.quantile((error / size)[group], _TAILS) for group in order]).T
 
-    def bounds(roughness: np.ndarray, correction: np.ndarray) -> np.ndarray:
-        size = np.mean([model(np.column_stack([roughness, correction])) for model in models], axis=0)
-        return size * np.array([np.interp(roughness[:, 1] + correction, centres, tail) for tail in tails])
+    def bounds(features: Features, correction: np.ndarray) -> np.ndarray:
+        size = np.mean([model(np.column_stack([features.of_width, correction])) for model in models], axis=0)
+        return size * np.array([np.interp(features.base + correction, centres, tail) for tail in tails])
 
     return bounds

@@ -68,20 +68,6 @@ def overview(station: xr.Dataset) -> Figure:
 
 
 @styled
-def days(ghi: xr.DataArray, extra: xr.DataArray, kt: xr.DataArray) -> Figure:
-    """GHI under the extraterrestrial irradiance, and their ratio."""
-    figure, (top, bottom) = panels(2, height=4.2, sharex=True)
-    time = local_time(ghi)
-    top.plot(time, extra, color=GREY, linestyle="--", label="Extraterrestrial, on the horizontal")
-    top.plot(time, ghi, color=BLUE, label="GHI")
-    top.set(ylabel=f"Irradiance ({WATTS})")
-    bottom.plot(time, kt, color=BLUE, marker=".", markersize=3)
-    bottom.set(ylabel="Kt", xlabel="Mean solar time", ylim=(0, 1.05))
-    legend(figure)
-    return figure
-
-
-@styled
 def faults(station: xr.Dataset, screened: xr.Dataset) -> Figure:
     """The daily ratios by which three sensors are checked, and what quality control removed from each."""
     names, sun = ["ghi", "dhi", "dni"], solar.geometry(station)

@@ -1,10 +1,11 @@
-"""What a record says about one of its moments, seen from a known value on either side of it.
+"""The learned fill's features: what the known values on either side of a gap say about a target inside it.
 
 The left side's summaries look only backward and the right side's only forward. Any three positions
 left < target < right therefore make a gap, and a known target makes a training example at no cost.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,10 +13,11 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.signal import lfilter
 
 _NIGHT_MINUTES = 180  # a night parts two values about as much as this much daylight
-_MEMORY_MINUTES = 900  # the slowest running mean
+_SLOWEST_MINUTES = 900  # the time constant of the slowest running mean
 _NEIGHBOUR_DAYS = 24  # on each side, for what is usual at a time of day
 _LOW_SUN = 0.15  # below this cos(zenith) a value counts for less
 _CHUNK = 100_000
+GATES = 4
 
 
 @dataclass(frozen=True)
@@ -31,21 +33,35 @@ class Daylight:
 
 
 @dataclass(frozen=True)
-class View:
-    """Targets as the learners see them, in units of the clear-sky index.
+class Features:
+    """A row for each target, in units of the clear-sky index.
 
-    `base` is linear interpolation. The first `GATES` columns of `features` are those on which the
-    others' effects depend most. `roughness` holds the few that say how wrong an estimate may be, and
-    `guides` the ways in which a reference series would move `base`.
+    `base` is linear interpolation, and `of_error` predicts its error. The first `GATES` of those columns interact with
+    all the others. `of_width` predicts the interval's width, and `guides` are the changes that a reference suggests.
     """
 
     base: np.ndarray
-    features: np.ndarray
-    roughness: np.ndarray
+    of_error: np.ndarray
+    of_width: np.ndarray
     guides: np.ndarray
 
 
-GATES = 4
+class Side(NamedTuple):
+    """The clear-sky index at an edge of a gap and beyond it. The last axis of each array is the edge's position."""
+
+    value: np.ndarray
+    levels: np.ndarray  # the next value outward, and running means over five time scales
+    change: np.ndarray  # the size of the last step
+    recent_change: np.ndarray  # its fastest running mean
+    variability: np.ndarray  # its slower means, standard deviations, and distances from the usual clear sky
+    usual_clear: np.ndarray
+    usual_mean: np.ndarray
+    cos_zenith: np.ndarray
+    offsets: np.ndarray  # from the reference, over three time scales
+
+    def columns(self, base: np.ndarray) -> list[np.ndarray]:
+        changes = [self.change, self.recent_change, *self.variability]
+        return [self.value - base, *(self.levels - base), *changes, self.usual_clear, self.usual_mean, self.cos_zenith]
 
 
 class Context:
@@ -56,94 +72,80 @@ class Context:
         self.known = ~np.isnan(record.kt)
         self.envelope = _envelope(record)
         self.index = np.clip(record.kt / self.envelope, 0, 2)
-        self.trust = np.minimum(record.cos_zenith / _LOW_SUN, 1)
+        self.weight = np.minimum(record.cos_zenith / _LOW_SUN, 1)
         self.usual_clear, self.usual_mean = _usual(record, self.index)
 
         position = np.arange(self.index.size)
         self.left = np.maximum.accumulate(np.where(self.known, position, -1))
         self.right = np.minimum.accumulate(np.where(self.known, position, position.size)[::-1])[::-1]
-        self._scales = np.geomspace(1.5, max(_MEMORY_MINUTES / record.step_minutes, 12), 5)
+        self._scales = np.geomspace(1.5, max(_SLOWEST_MINUTES / record.step_minutes, 12), 5)
         self._reference = None if reference_kt is None else reference_kt / self.envelope
         self._before = self._summaries(slice(None))
-        self._after = tuple(part[::-1] for part in self._summaries(slice(None, None, -1)))
+        self._after = Side(*(part[..., ::-1] for part in self._summaries(slice(None, None, -1))))
         if self._reference is not None:
             self._smooth_reference = _blurred(self._reference, max(45 / record.step_minutes, 1))
 
-    def view(self, target: np.ndarray, left: np.ndarray, right: np.ndarray, horizon: int) -> View:
+    def features(self, target: np.ndarray, left: np.ndarray, right: np.ndarray, horizon: int) -> Features:
         """Describe each target from its two known edges. Distances beyond `horizon` steps look alike."""
         record = self.record
         steps = np.minimum(np.abs([target - left, right - target]), horizon)
         overnight = record.day[[left, right]] != record.day[target]
         distance = steps + overnight * _NIGHT_MINUTES / record.step_minutes
-        share = (distance[1] / distance.sum(axis=0)).astype(np.float32)[:, None]
-        sides = [(before[left], after[right]) for before, after in zip(self._before, self._after, strict=True)]
-        level, texture, offset = (share * before + (1 - share) * after for before, after in sides)
-        base = level[:, :1]
+        share = (distance[1] / distance.sum(axis=0)).astype(np.float32)
+        before = Side(*(part[..., left] for part in self._before))
+        after = Side(*(part[..., right] for part in self._after))
+        between = Side(*(share * first + (1 - share) * second for first, second in zip(before, after, strict=True)))
+        base = between.value
 
         # The weather looks much the same played backward, so sides are told apart as near and far.
         mirrored = distance[0] > distance[1]
-        edges = [np.hstack([sides[0][side] - base, sides[1][side]]) for side in (0, 1)]
-        near, far = np.where(mirrored[:, None], edges[::-1], edges)
-        steps, overnight = (np.where(mirrored, pair[::-1], pair) for pair in (steps, overnight))
+        edges = np.array([before.columns(base), after.columns(base)])
+        (near, far), steps, overnight = (np.where(mirrored, pair[::-1], pair) for pair in (edges, steps, overnight))
 
         cos_zenith, clear, mean = (x[target] for x in (record.cos_zenith, self.usual_clear, self.usual_mean))
         remoteness = np.log(steps.prod(axis=0) / steps.sum(axis=0))
-        gates = [remoteness, base, texture[:, 1], cos_zenith]
-        roughness = [*gates, *np.log(steps), *overnight, texture[:, 2:-3], clear - base[:, 0]]
+        gates = [remoteness, base, between.recent_change, cos_zenith]
+        of_width = [*gates, *np.log(steps), *overnight, *between.variability, clear - base]
         guides = np.empty((target.size, 0), dtype=np.float32)
         if self._reference is not None:
-            shifted = self._reference[target, None] + offset
-            guides = np.column_stack([shifted, self._smooth_reference[target] + offset[:, -1]]) - base
-            roughness += [guides, self._reference[target]]
-        features = [
-            *roughness,
-            level[:, 1:] - base,
-            texture[:, [0, -3, -2, -1]],
-            near,
-            far,
-            np.maximum(share, 1 - share),
-            mirrored,
-            np.sqrt(cos_zenith),
-            record.solar_time[target],
-            clear,
-            mean,
-            clear - texture[:, -3],
-            mean - texture[:, -2],
-            mean - base[:, 0],
-        ]
-        return View(base[:, 0].astype(float), _table(features), _table(roughness), guides)
+            smooth = self._smooth_reference[target] + between.offsets[-1]
+            guides = np.column_stack([*(self._reference[target] + between.offsets), smooth]) - base[:, None]
+            of_width += [guides, self._reference[target]]
+        of_error = [*of_width, *(between.levels - base), between.change]
+        of_error += [between.usual_clear, between.usual_mean, between.cos_zenith, near.T, far.T]
+        of_error += [np.maximum(share, 1 - share), mirrored, np.sqrt(cos_zenith), record.solar_time[target]]
+        of_error += [clear, mean, clear - between.usual_clear, mean - between.usual_mean, mean - base]
+        return Features(base.astype(float), _table(of_error), _table(of_width), guides)
 
-    def _summaries(self, order: slice) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Levels, texture and the offset from the reference, each from the values up to a position."""
-        index, known, trust, clear = (x[order] for x in (self.index, self.known, self.trust, self.usual_clear))
+    def _summaries(self, order: slice) -> Side:
+        """Each position as an edge, summarized from the values up to it in this order."""
+        index, known, weight, clear = (x[order] for x in (self.index, self.known, self.weight, self.usual_clear))
 
         def running(values: np.ndarray, scale: float, prior: float = 0.0) -> np.ndarray:
             present = ~np.isnan(values)
             decay = [1, -np.exp(-1 / scale)]
-            total = lfilter([1], decay, np.where(present, values * trust, 0))
-            return (total + 1e-9 * prior) / (lfilter([1], decay, present * trust) + 1e-9)
+            total = lfilter([1], decay, np.where(present, values * weight, 0))
+            return (total + 1e-9 * prior) / (lfilter([1], decay, present * weight) + 1e-9)
 
         previous = np.where(np.roll(known, 1), np.roll(index, 1), index)
         previous[0] = index[0]
         means = [running(index, scale) for scale in self._scales]
         change = np.abs(index - previous)
-        variability = [
-            change,
-            *(running(change, scale) for scale in self._scales[:4]),
-            *(np.sqrt(np.maximum(running(index**2, self._scales[i]) - means[i] ** 2, 0)) for i in (1, 2)),
-            *(running(np.abs(index - clear), self._scales[i]) for i in (0, 2)),
-        ]
-        texture = [*np.sqrt(variability), clear, self.usual_mean[order], self.record.cos_zenith[order]]
-        offsets = [np.empty((index.size, 0))]
+        recent_change, *changes = (running(change, scale) for scale in self._scales[:4])
+        deviations = [np.sqrt(np.maximum(running(index**2, self._scales[i]) - means[i] ** 2, 0)) for i in (1, 2)]
+        cloudiness = [running(np.abs(index - clear), self._scales[i]) for i in (0, 2)]
+        offsets = np.empty((0, index.size))
         if self._reference is not None:
             offset = index - self._reference[order]
             usual = float(np.nanmean(offset))
-            offsets = [running(offset, scale, usual) for scale in (0.05, *self._scales[2::2])]
-        return _table([index, previous, *means]), _table(texture), _table(offsets)
+            offsets = np.array([running(offset, scale, usual) for scale in (0.05, *self._scales[2::2])])
+        roots = np.sqrt(change), np.sqrt(recent_change), np.sqrt([*changes, *deviations, *cloudiness])  # less skewed
+        parts = index, [previous, *means], *roots, clear, self.usual_mean[order], self.record.cos_zenith[order], offsets
+        return Side(*(np.asarray(part, np.float32) for part in parts))
 
 
 def _table(columns: list[np.ndarray]) -> np.ndarray:
-    return np.column_stack([column.astype(np.float32, copy=False) for column in columns])
+    return np.ascontiguousarray(np.column_stack([column.astype(np.float32, copy=False) for column in columns]))
 
 
 def _blurred(values: np.ndarray, width: float) -> np.ndarray:
@@ -177,7 +179,7 @@ def _usual(record: Daylight, index: np.ndarray) -> tuple[np.ndarray, np.ndarray]
     half_day = np.maximum(gaussian_filter1d(half_day, 5, mode="nearest"), 0.5)
     phase = from_noon / half_day[day]
     clock = 4 * day + np.clip(phase, -1.9, 1.9)  # one day's phases, -1 to 1, stay apart from the next's
-    source = _blurred(index, 2) + 0 * index if record.step_minutes < 5 else index
+    source = np.where(np.isnan(index), np.nan, _blurred(index, 2)) if record.step_minutes < 5 else index
 
     clear, total, count = np.empty((3, day.size))
     shifts = [shift for shift in range(-_NEIGHBOUR_DAYS, _NEIGHBOUR_DAYS + 1) if shift]

@@ -1,0 +1,161 @@
+"""The figures of the gap-filling study."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from matplotlib.figure import Figure
+
+from solarstats import solar
+from solarstats.plots import rankings
+from solarstats.plots.records import calendar, local_time
+from solarstats.plots.style import AMBER, BLUE, DARK, GREEN, GREY, RED, WATTS, legend, panels, styled
+from solarstats.studies.gap_filling.gaps import REPORT_COUNTS, Design
+from solarstats.studies.gap_filling.steps import TITLES, published_rows
+from solarstats.timeseries.axis import HOUR, MINUTE, runs, step_of
+
+_LONGEST_BAR = 10  # half-hours; longer gaps share the last bar
+
+
+@styled
+def plot_days(station: xr.Dataset) -> Figure:
+    """Draw four days from the middle of a `station`: GHI under the extraterrestrial irradiance, and their ratio."""
+    sun = solar.geometry(station)
+    chosen = sun["solar_day"].isin(int(sun["solar_day"].median()) + np.arange(4))
+    ghi, extra, kt = station["ghi"][chosen], sun["ghi_extra"][chosen], solar.clearness_index(station)[chosen]
+    figure, (top, bottom) = panels(2, height=4.2, sharex=True)
+    time = local_time(ghi)
+    top.plot(time, extra, color=GREY, linestyle="--", label="Extraterrestrial, on the horizontal")
+    top.plot(time, ghi, color=BLUE, label="GHI")
+    top.set(ylabel=f"Irradiance ({WATTS})")
+    bottom.plot(time, kt, color=BLUE, marker=".", markersize=3)
+    bottom.set(ylabel="Kt", xlabel="Mean solar time", ylim=(0, 1.05))
+    legend(figure)
+    return figure
+
+
+def plot_record(design: Design, kt: xr.DataArray) -> Figure:
+    """Draw a record's clearness index `kt` by date and hour, with the real gaps of its `design` picked out."""
+    return calendar(kt, design.kt.isnull().reindex_like(kt, fill_value=False))
+
+
+@styled
+def plot_lengths(design: Design) -> Figure:
+    """Draw the numbers of real gaps by length: at Bondville, and in the record of a `design` if it has any."""
+    counts = {"Denhard et al.: NSRDB at Bondville, 2017": REPORT_COUNTS}
+    if len(design.real_counts):
+        counts["This record"] = design.real_counts
+    figure, (ax,) = panels(height=2.8)
+    width = 0.8 / len(counts)
+    for place, ((name, series), colour) in enumerate(zip(counts.items(), (GREY, BLUE), strict=False)):
+        bars = series.groupby(np.minimum(series.index, _LONGEST_BAR)).sum()
+        drawn = ax.bar(bars.index + (place + 0.5) * width - 0.4, bars, width, color=colour, label=name)
+        ax.bar_label(drawn, fontsize=8)
+    ax.set_xticks(range(1, _LONGEST_BAR + 1), [*map(str, range(1, _LONGEST_BAR)), f"{_LONGEST_BAR}+"])
+    ax.set(xlabel="Length of the gap (half-hours)", ylabel="Number of gaps")
+    legend(figure)
+    return figure
+
+
+@styled
+def plot_imputations(trial: xr.Dataset, methods: Sequence[str]) -> Figure:
+    """Draw a panel for each of the `methods`, over the 14 hours of a `trial` in which its methods differ most."""
+    disagreement = trial["estimate"].std("imputer").clip(max=0.1)  # capped, so that one wild value does not decide
+    shortest_step = trial.indexes["time"].diff().min()  # the nights may be cut out
+    trial = _stretch(trial, disagreement.where(trial["truth"] > 0), max(round(14 * HOUR / shortest_step), 24))
+    figure, axes = panels(len(methods), height=0.7 + 1.6 * len(methods), sharex=True)
+    truth, hidden = trial["truth"].values, trial["gap_minutes"].values > 0
+    step = np.arange(1, truth.size + 1)
+    seen = np.where(hidden, np.nan, truth)
+    size = 4.5 if truth.size <= 200 else 2
+    for ax, method in zip(axes, methods, strict=True):
+        estimate = np.where(np.isnan(seen), trial["estimate"].sel(imputer=method).values, np.nan)
+        for start, length in zip(*runs(hidden), strict=True):
+            ax.axvspan(start + 0.5, start + length + 0.5, color="#f0f0f0", linewidth=0)
+        ax.plot(step, seen, "o-", color=BLUE, markersize=size * 0.7, linewidth=0.8, label="Known")
+        ax.plot(step[hidden], truth[hidden], "o", color=GREEN, mfc="none", markersize=size, label="Hidden truth")
+        ax.plot(step, estimate, "x", color=RED, markersize=size, label="Imputed")
+        ax.set(title=TITLES.get(method, method), ylabel="Kt")
+    axes[-1].set(xlabel="Position in the stretch")
+    legend(figure)
+    return figure
+
+
+def plot_ranking(ranking: pd.DataFrame) -> Figure:
+    """Draw the `ranking` of `rank_by_metric`: each method's error relative to linear's, with its interval."""
+    tables = {metric: ranking.loc[metric].rename(TITLES) for metric in ranking.index.unique("metric")}
+    return rankings.ranking(tables, "linear")
+
+
+@styled
+def plot_by_bin(design: Design, rmse: pd.DataFrame) -> Figure:
+    """Draw the `rmse` of `mean_scores` for linear and Stine, among the published ones for this kind of `design`."""
+    (published, site), bins = published_rows(design), design.spans
+    figure, axes = panels(1, 2, height=3.5, sharey=True)
+    for ax, method in zip(axes, ("linear", "stine"), strict=True):
+        theirs = published.query("metric == 'RMSE' and method == @method").pivot(
+            index="site", columns="column", values="value"
+        )
+        place = np.arange(len(bins))
+        for name, values in theirs[list(bins)].iterrows():
+            look = (AMBER, 7, f"Published, {site}", 3) if name == site else (GREY, 4, "Published, other sites", 2)
+            ax.plot(place - 0.12, values, "s", color=look[0], markersize=look[1], label=look[2], zorder=look[3])
+        ax.plot(place + 0.12, rmse.loc[method, list(bins)], "o", color=BLUE, markersize=7, label="This record")
+        ax.set_xticks(place, [f"{name}\n{span}" for name, span in bins.items()], fontsize=8)
+        ax.set(title=TITLES[method], xlabel="Length of the gap (minutes)")
+    axes[0].set(ylabel="RMSE of Kt", ylim=(0, None))
+    legend(figure)
+    return figure
+
+
+@styled
+def plot_fill(trial: xr.Dataset) -> Figure:
+    """Draw the fill of a `trial` of `fill_trial` over the hidden truth, where its interval is widest."""
+    step = step_of(trial)
+    days = 1.6 if step >= 10 * MINUTE else 0.6
+    trial = _stretch(trial, trial["ghi_high"] - trial["ghi_low"], round(days * 1440 / (step / MINUTE)))
+    figure, (ax,) = panels(height=3.6)
+    time, hidden = local_time(trial), trial["gap_minutes"].values > 0
+    # Lines run on to the measurement at each edge of a gap.
+    reach = np.convolve(hidden, [1, 1, 1], "same") > 0
+    ghi, truth = trial["ghi"].values, trial["truth"].values
+    low, high = (np.where(hidden, trial[name].values, ghi) for name in ("ghi_low", "ghi_high"))
+    ax.plot(time, np.where(hidden, np.nan, truth), color=DARK, linewidth=1, label="Measured")
+    ax.plot(
+        time, np.where(reach, truth, np.nan), color=GREEN, linewidth=1, marker="o", markersize=2, label="Hidden truth"
+    )
+    ax.plot(time, np.where(reach, ghi, np.nan), color=RED, linewidth=1.6, label="Filled")
+    ax.fill_between(time, low, high, where=reach, color=RED, alpha=0.18, linewidth=0, label="90 % interval")
+    ax.set(ylabel=f"GHI ({WATTS})", xlabel="Mean solar time")
+    legend(figure)
+    return figure
+
+
+@styled
+def plot_margins(sites: pd.DataFrame) -> Figure:
+    """Draw Stine's RMSE ratio against the clear ratio, for `sites`: rows of `summarize`, which it numbers in turn."""
+    figure, (ax,) = panels(height=3.8)
+    ax.axhline(1, color=GREY, linewidth=0.8)
+    for kind, colour, marker in (("satellite", AMBER, "s"), ("ground", BLUE, "o")):
+        rows = sites[sites["design"] == kind]
+        if len(rows):
+            reach = rows["stine_high"] - rows["stine_ratio"]
+            label = f"{kind.capitalize()} design"
+            ax.errorbar(rows["clear_ratio"], rows["stine_ratio"], reach, fmt=marker, color=colour, label=label)
+    for number, row in enumerate(sites.itertuples(), start=1):
+        ax.annotate(str(number), (row.clear_ratio, row.stine_ratio), (5, -3), textcoords="offset points", fontsize=8)
+    ax.set(xlabel="Sum of clear Kt over sum of cloudy Kt", ylabel="RMSE of Stine relative to linear")
+    ax.set_xscale("log")
+    ax.xaxis.set_major_formatter("{x:.3g}")
+    ax.xaxis.set_minor_formatter("{x:.3g}")
+    legend(figure)
+    return figure
+
+
+def _stretch(trial: xr.Dataset, interest: xr.DataArray, values: int) -> xr.Dataset:
+    """The run of so many `values` with the most `interest`. The errors play no part in the choice."""
+    values = min(values, interest.size)
+    weights = interest.where(trial["gap_minutes"] > 0).fillna(0).values
+    start = int(np.convolve(weights, np.hanning(values) ** 0.25, "valid").argmax())
+    return trial.isel(time=slice(start, start + values))

@@ -1,0 +1,205 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+import solarstats as ss
+from solarstats.compendium import ledger
+from solarstats.studies import gap_filling
+from solarstats.studies.gap_filling import gaps, sentences
+from solarstats.timeseries.axis import runs
+from support import station, without
+
+SATELLITE, GROUND = station(days=60), station(days=20, step="5min")
+
+
+@given(st.lists(st.booleans(), min_size=1, max_size=20), st.lists(st.integers(1, 9), max_size=12), st.integers(0, 99))
+def test_artificial_gaps_touch_nothing_and_keep_their_lengths(blocks, lengths, seed):
+    known = np.repeat(blocks, 8)
+    hidden = gaps.place_gaps(known, np.array(lengths, dtype=int), np.random.default_rng(seed))
+    left = np.pad(known & ~hidden, 1)
+    assert not (hidden & ~known).any()
+    for start, length in zip(*runs(hidden), strict=True):
+        assert left[start]
+        assert left[start + length + 1]
+        lengths.remove(length)
+    room = runs(known & ~hidden)[1].max(initial=0)
+    assert all(length + 2 > room for length in lengths)  # only what could not fit was dropped
+
+
+@pytest.mark.parametrize(
+    ("step", "expected"), [("1min", range(61, 91)), ("5min", range(13, 19)), ("30min", [3]), ("1h", [2])]
+)
+def test_three_half_hours_in_other_steps(step, expected):
+    lengths = gaps.draw_lengths(pd.Series({3: 1}), 2000, pd.Timedelta(step), np.random.default_rng(0))
+    assert set(lengths) == set(expected)
+
+
+def test_the_design_follows_the_kind_of_record():
+    satellite, ground = gap_filling.design(SATELLITE), gap_filling.design(GROUND)
+    assert (satellite.kind, satellite.kt.size, float(satellite.kt[0])) == ("satellite", 60 * 48, 0)
+    assert ground.kind == "ground"
+    assert ground.kt.size == (ss.solar.geometry(GROUND)["zenith"] <= 89.5).sum()
+    assert len(runs(satellite.artificial_gaps(0))[0]) == round(782 * 60 / 365)
+
+
+def test_flagged_values_are_the_real_gaps():
+    time = SATELLITE["time"]
+    design = gap_filling.design(SATELLITE.assign(fill_flag=7.0 * (time.dt.hour == 12)))
+    assert design.counts.to_dict() == {2: 60}
+    assert set(runs(design.artificial_gaps(0))[1]) == {2}
+
+
+def test_scores_are_those_of_a_plain_calculation_on_the_hidden_values():
+    design = gap_filling.design(without(GROUND, slice(150, 170)))
+    scores = gap_filling.compare(design, ["linear"], [5]).loc[5, "linear"]
+    truth, hidden = design.kt.to_series().reset_index(drop=True), design.artificial_gaps(5)
+    error = (truth.mask(hidden).interpolate() - truth)[hidden]
+    assert scores.loc["All", "RMSE %"] == pytest.approx(100 * np.sqrt((error**2).sum() / (truth[hidden] ** 2).sum()))
+    assert scores.loc["All", "MBE"] == pytest.approx(error.mean())
+    lengths = runs(hidden)[1]
+    assert scores.loc["Bin 2", "values"] == lengths[(lengths > 6) & (lengths <= 12)].sum()
+    assert scores["values"].drop("All").sum() == hidden.sum()
+
+
+def test_the_satellite_bins_split_the_gaps_three_ways():
+    design = gap_filling.design(SATELLITE)
+    values = gap_filling.compare(design, ["linear"], [0])["values"].to_numpy()
+    lengths = runs(design.artificial_gaps(0))[1]
+    assert values[[0, 2, 4]].tolist() == [lengths[lengths <= n].sum() for n in (2, 3, 1)]
+    assert (values[:6:2] + values[1::2] == lengths.sum()).all()
+
+
+def test_the_interval_is_scipys_and_a_poor_method_is_called_worse():
+    scores = gap_filling.compare(gap_filling.design(SATELLITE), ["linear", "random", "seasonal_split"], range(5))
+    ranks = gap_filling.rank(scores)
+    rmse = scores.xs("All", level="bin")["RMSE"].unstack()
+    interval = stats.ttest_1samp(rmse["random"] / rmse["linear"], 1).confidence_interval()
+    assert ranks.loc["random", ["low", "high"]].tolist() == pytest.approx(list(interval))
+    assert ranks.loc["random", ["verdict", "best_rank"]].tolist() == ["worse", 3]
+    assert ranks.loc["linear", "verdict"] == "level"
+
+
+def test_the_clear_ratio_of_half_clear_and_half_dimmed_days():
+    clear = ss.solar.clear_sky(SATELLITE)["ghi_clear"]
+    record = SATELLITE.assign(ghi=clear.where(SATELLITE["time"].dt.dayofyear % 2 == 0, 0.25 * clear))
+    assert gap_filling.clear_ratio(gap_filling.design(record)) == pytest.approx(4, rel=0.01)
+
+
+def test_the_fill_never_sees_the_hidden_values():
+    record = station(days=15)
+    first = gap_filling.fill_trial(record)
+    hidden = first["gap_minutes"] > 0
+    second = gap_filling.fill_trial(record.assign(ghi=record["ghi"].where(~hidden, 0.5 * record["ghi"])))
+    for name in ("ghi", "ghi_high", "linear"):
+        np.testing.assert_array_equal(first[name], second[name])
+
+
+def test_records_that_cannot_carry_the_experiment():
+    with pytest.raises(ss.InputError, match="3 days or more"):
+        gap_filling.design(station(days=2))
+    with pytest.raises(ss.InputError, match="1 hour or less"):
+        gap_filling.design(station(days=9, step="3h"))
+    with pytest.raises(ss.InputError, match="no gaps to take lengths from"):
+        gap_filling.design(SATELLITE, gap_lengths="record")
+
+
+def test_fill_and_the_reports_methods_are_scored_on_the_same_values():
+    record = without(station(days=40, step="30min"), slice(500, 520))
+    trial = gap_filling.fill_trial(record)
+    rivals, skill = gap_filling.beside_fill(trial), gap_filling.fill_skill([trial]).loc["All gaps"]
+    assert set(rivals.index) == {"fill", *ss.gapfill.REPORT_METHODS}
+    assert rivals.loc[["linear", "fill"], "RMSE"].tolist() == pytest.approx(
+        skill[["linear RMSE", "fill RMSE"]].tolist()
+    )
+
+
+@pytest.fixture(scope="module")
+def results():
+    record = station(days=7).assign_attrs(title="A", kind="satellite")
+    truth = gap_filling.design(record).kt.values
+
+    def oracle(values):
+        return truth if values.size == truth.size else np.nan_to_num(values)
+
+    return gap_filling.run(record, seeds=3, extra_seeds=2, extra_methods=[oracle])
+
+
+def test_a_users_method_that_knows_the_truth_comes_first(results):
+    assert results["summary"].loc["A", ["best_method", "best_ratio"]].tolist() == ["oracle", 0]
+    assert results["ranking"].loc[("MAE", "oracle"), "verdict"] == "better"
+    assert gap_filling.best_scores(results["mean_scores"]["RMSE"]).loc["oracle", "Bin 1"]
+    assert results["beside_fill"].index[-1] == "oracle"  # without the nights it fills zeros
+    assert gap_filling.plot_imputations(results["trial"], ["oracle"]).axes[0].get_title("left") == "oracle"
+
+
+def test_nights_are_compared_both_ways_and_closure_is_left_out(results):
+    assert results["nights"].loc["Nights kept, RMSE", "ratio"] == results["summary"]["stine_ratio"].item()
+    assert "Nights cut out, MAE" in results["nights"].index
+    assert "DNI and DHI" in sentences.closure(results["closure_skill"]).reason
+
+
+def test_a_method_scores_the_same_by_name_or_function_and_in_any_order():
+    design, names = gap_filling.design(SATELLITE), ["random", "seasonal_split", "linear"]
+    by_function = gap_filling.compare(design, [getattr(ss.gapfill, name) for name in names[::-1]], [1])
+    pd.testing.assert_frame_equal(gap_filling.compare(design, names, [1]), by_function, check_like=True)
+
+
+def test_comparisons_that_cannot_be_made():
+    design = gap_filling.design(SATELLITE)
+    with pytest.raises(ss.InputError, match="already called lambda"):
+        gap_filling.trial(design, [lambda values: values, lambda values: values])
+    with pytest.raises(ss.InputError, match="add linear"):
+        gap_filling.rank(gap_filling.compare(design, ["stine"], [0]))
+    with pytest.raises(ss.InputError, match="needs repeats"):
+        gap_filling.run(SATELLITE, seeds=1)
+
+
+@pytest.mark.parametrize(("code", "site"), [("DRA", "at DRA"), ("elsewhere", "at NREL")])
+def test_a_ground_record_is_set_beside_its_own_station_if_that_was_published(results, code, site):
+    design = gap_filling.design(GROUND.assign_attrs(code=code))
+    assert set(gap_filling.published_scores(design).index) == {"linear", "stine"}
+    assert site in sentences.beside_published(design, results["mean_scores"]["RMSE"])
+
+
+@pytest.mark.parametrize(
+    ("kind", "words"),
+    [("satellite", "Stine interpolation, holds by"), ("measured", "linear interpolation, is reversed by")],
+)
+def test_the_answer_follows_the_kind_of_data(results, kind, words):
+    summary = results["summary"].assign(stine_verdict="better", stine_mae_verdict="level", best_method="linear")
+    answer = sentences.answer(summary, results["ranking"], SATELLITE.assign_attrs(kind=kind))
+    assert words in answer
+    assert "is unsettled by mean absolute" in answer
+    assert "None of the eight" in answer
+    assert ("did not test" in answer) == (kind == "measured")
+
+
+@pytest.mark.parametrize(
+    ("count", "gaps", "better"),
+    [(0, "No daylight value", "None of them"), (1, "1 is missing", ": *Mean*."), (2, "2 are missing", "* and *")],
+)
+def test_the_sentences_hold_for_any_number_of_gaps_and_methods(count, gaps, better):
+    record = without(SATELLITE, slice(24, 24 + count))
+    design = gap_filling.design(record)
+    assert gaps in sentences.real_gaps(design, record)
+    assert better in sentences.dropped(pd.DataFrame({"verdict": "better"}, ["mean", "random"])[:count], design)
+
+
+@pytest.mark.parametrize(
+    ("count", "wins", "fill", "link"),
+    [
+        (0, "", "are public data", "takes the ground records"),
+        (1, "holds by RMSE, and does not hold by MAE.** Of 1 record,", "1 held-out record the", "takes the ground"),
+        (6, "holds in part by RMSE", "at worst", "Stine fares worse where it is sunnier"),
+    ],
+)
+def test_the_sentences_across_sites_hold_for_any_number_of_records(results, count, wins, fill, link):
+    sites = pd.concat([results["summary"].reset_index()] * 6, ignore_index=True)
+    sites = sites.assign(design="ground", developed=False, best_method="linear", stine_mae_verdict="better")
+    sites = sites.assign(stine_verdict=["worse", "level"] * 3, clear_ratio=range(6), stine_ratio=range(6))[:count]
+    assert wins in sentences.winners(sites, ledger.verdict)
+    assert fill in sentences.fill_elsewhere(sites)
+    assert link in sentences.clear_sky_link(sites)
