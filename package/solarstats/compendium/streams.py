@@ -7,20 +7,19 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
-from solarstats import datasets, projection, streaming
+from solarstats import datasets, streaming
 from solarstats._runtime import atomic, store
 from solarstats.bias.fitting import pooling_radius
 from solarstats.compendium import studies
 from solarstats.datasets.ensembles import onto
 from solarstats.errors import InputError, blaming, check_choice
 from solarstats.io.write import provenance
-from solarstats.projection import experiment, signal, surfaces, tiled
 from solarstats.spatial.grids import space_dims
 from solarstats.studies.clearsky_qm import steps as bias_experiment
 from solarstats.studies.clearsky_qm import tiled as bias_tiled
+from solarstats.studies.iberia import running as iberia
 
 FORMAT = 1
 _STATION_OPTIONS = ("tz", "label", "units", "columns", "date_order")
@@ -64,47 +63,8 @@ def _quantile_mapping(given: Mapping[str, Any], work: streaming.Session, progres
 
 
 def _projection(given: Mapping[str, Any], work: streaming.Session, progress: Progress) -> Path:
-    check_choice("spread", given["spread"], surfaces.SPREADS)
     area = _loaded(datasets.load_area, {**given, "cloud": None, "satellite_cloud": None}, *_STATION_OPTIONS)
-    observed, free = area.observed, area.hindcast is None
-    today = next(iter(area.baseline.values())) if area.hindcast is None else area.hindcast
-    if "time" not in today.dims or (free and given["method"] == "linear"):
-        raise InputError("this needs a daily hindcast, or a baseline and the method quantile; give one of those")
-    like = next(iter(area.baseline.values()), today)
-    fields: dict[Any, xr.DataArray] = {"today": onto(today, like)}
-    at_stations = partial(projection.at_sites, sites=observed)
-    corrections: dict[Any, xr.DataArray] = {
-        "today": projection.station_corrections(observed, at_stations(today), given["method"], free=free)
-    }
-    for member, horizons in area.future.items():
-        with blaming(member):
-            past = area.baseline[member]
-            corrections[member,] = projection.station_corrections(observed, at_stations(past), free=True)
-        fields |= {(member, horizon): onto(run, like) for horizon, run in {"": past, **horizons}.items()}
-    fields["area"] = experiment.mapped_area(like, observed, given["reach"])
-    options = {name: given[name] for name in ("level", "performance_ratio")}
-    each = partial(tiled.study, corrections=corrections, spread=surfaces.SPREADS[given["spread"]], **options)
-    result = streaming.map_tiles(each, fields, work, progress)
-    if given["fdr"] and area.future:
-        _control_discoveries(result / "change", space_dims(like), given["level"])
-    return result
-
-
-def _control_discoveries(group: Path, space: tuple, level: float) -> None:
-    """The rule weighs a whole map, so it comes after the tiles."""
-    import zarr
-
-    arrays: Any = zarr.open_group(group, mode="r+", zarr_format=2)
-    with store.open_dataset(group, cache=False) as changes:
-        p = changes["p_value"]
-        others = [dim for dim in p.dims if dim not in (*space, "period")]
-        for index in np.ndindex(*(p.sizes[dim] for dim in others)):
-            at = {dim: slice(number, number + 1) for dim, number in zip(others, index, strict=True)}
-            maps = p.isel(at).compute()
-            maps = signal.adjust_p_values(maps)
-            found = (maps < 1 - level).where(changes["significant"].isel(at).notnull())
-            dims = changes["significant"].dims
-            arrays["significant"][tuple(at.get(dim, slice(None)) for dim in dims)] = found.transpose(*dims).values
+    return iberia.stream(area, given, work, progress)
 
 
 def _loaded(load: Callable[..., Any], given: Mapping[str, Any], *more: str) -> Any:

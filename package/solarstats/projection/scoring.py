@@ -12,19 +12,6 @@ from solarstats.errors import InputError, check_count, once
 from solarstats.projection.pairing import named, paired
 from solarstats.spatial.grids import Labelled, space_coords
 
-TITLES = {
-    "bias_percent": "Bias (%)",
-    "mae_percent": "MAE (%)",
-    "rmse_percent": "RMSE (%)",
-    "r": "Correlation",
-    "sd_ratio": "Ratio of spreads",
-    "perkins": "Perkins score (%)",
-    "bias": "Bias (W/m²)",
-    "mae": "MAE (W/m²)",
-    "rmse": "RMSE (W/m²)",
-    "days": "Days",
-}
-
 # A method's name, or a function of (observed, modelled, values) that returns the corrected values.
 Method = str | Callable[..., np.ndarray]
 
@@ -201,13 +188,6 @@ def split_sample(observed: Labelled, modelled: Labelled) -> pd.DataFrame:
             "monthly": np.mean([abs(error.groupby(month).mean()).mean() for error in errors]),
         }
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("estimate")
-
-
-def summary(found: xr.Dataset) -> pd.DataFrame:
-    """The stations' mean scores in each `region`, and over all."""
-    table = found[list(TITLES)].reset_coords(drop=True).to_dataframe()
-    regions = table.groupby(found["region"].values).mean() if "region" in found.coords else table[:0]
-    return pd.concat([regions if len(regions) > 1 else table[:0], table.mean().to_frame("All").T]).rename_axis("region")
 
 
 def _folds(observed: xr.DataArray, folds: int) -> xr.Variable:

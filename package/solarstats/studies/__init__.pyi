@@ -1,4 +1,6 @@
+from . import azores as azores
 from . import diffuse as diffuse
 from . import gap_filling as gap_filling
+from . import iberia as iberia
 from . import regridding as regridding
 from .left_out import LeftOut as LeftOut

@@ -1,0 +1,276 @@
+"""The figures of the Iberian study. The Azores study draws those that are not maps too."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from matplotlib.figure import Figure
+
+from solarstats.io.area import Area
+from solarstats.plots import maps, projection
+from solarstats.plots.style import AMBER, BLUE, COLOURS, DARK, GREY, WATTS, legend, panels, styled
+from solarstats.projection.means import MONTHS
+from solarstats.projection.surfaces import variogram_fits
+from solarstats.studies.iberia.steps import YEAR_AND_SEASONS, is_daily, is_free_running
+from solarstats.studies.iberia.validation import DISTRIBUTION_SCORES, TITLES, median_station, pair
+from solarstats.studies.left_out import LeftOut, passes_on_left_out
+
+PERFECT = {"bias_percent": 0, "sd_ratio": 1}
+LABELS = {
+    "ghi": f"Mean GHI ({WATTS})",
+    "future": f"Future mean GHI ({WATTS})",
+    "anomaly": f"Change ({WATTS})",
+    "percent": "Change (%)",
+}
+CENTRES = {"anomaly": 0, "percent": 0}
+_FEW_CELLS = 30
+
+
+def plot_stations(area: Area) -> Figure:
+    """Map the stations of an `area`, in the colour of the length of their records."""
+    return maps.atlas({"": area.observed.count("time")}, f"{'Days' if is_daily(area) else 'Values'} in the record")
+
+
+@styled
+def plot_median_station(area: Area) -> Figure | LeftOut:
+    """Draw one year at the station of an `area` with the median bias, and all its days against the model's.
+
+    A free-running model's days cannot be paired with the station's, so both are then put in order of size.
+    """
+    if not is_daily(area):
+        return LeftOut()
+    observed, modelled = pair(area)
+    site = median_station(observed, modelled)
+    observed, modelled = observed[:, site], modelled[:, site]
+    figure, (left, right) = panels(1, 2, height=3.3, width_ratios=[2, 1])  # type: ignore[arg-type]
+    year = observed.notnull().groupby("time.year").sum().idxmax()
+    for values, colour, name in ((modelled, AMBER, "Model"), (observed, DARK, "Station")):
+        values = values[values["time"].dt.year == year]
+        left.plot(values["time"].dt.dayofyear, values, ".", color=colour, markersize=3, label=name)
+    left.set(xlabel="Day of the year", ylabel=f"GHI ({WATTS})", xlim=(0, 366), ylim=(0, None))
+    left.set_title(observed["site"].item())
+    x, y = modelled.values, observed.values
+    if is_free_running(area):
+        x, y = np.sort(x), np.sort(y)
+        right.set_title("In order of size")
+    right.axline((0, 0), slope=1, color=GREY, linewidth=0.8)
+    right.plot(x, y, ".", color=BLUE, markersize=3, alpha=min(1, 25 / x.size**0.5), markeredgewidth=0)
+    right.set(xlabel=f"Model ({WATTS})", ylabel=f"Station ({WATTS})", aspect=1)
+    legend(figure)
+    return figure
+
+
+@passes_on_left_out
+def plot_scores(scores: xr.Dataset, names: Sequence[str] | None = None) -> Figure:
+    """Map the `scores` with these `names`. By default they are the relative ones that suit the kind of run."""
+    if names is None:
+        daily_errors = ["mae_percent", "rmse_percent", "r"] if scores.attrs.get("run") == "hindcast" else []
+        names = [name for name in ("bias_percent", *daily_errors, "sd_ratio", "perkins") if name in scores]
+    centres = [PERFECT.get(name) for name in names]
+    return maps.atlas({TITLES[name]: scores[name] for name in names}, centre=centres, free=True)
+
+
+@passes_on_left_out
+@styled
+def plot_cloud_bias(cloud_scores: xr.Dataset, scores: xr.Dataset) -> Figure:
+    """Draw each station's bias in the `scores` of GHI against its bias in the `cloud_scores`."""
+    figure, (ax,) = panels(height=3.0)
+    ax.plot(cloud_scores["bias"], scores["bias_percent"], "o", color=BLUE, markersize=4)
+    ax.set(xlabel="Bias of the cloud cover (percentage points)", ylabel="Bias of GHI (%)")
+    return figure
+
+
+@passes_on_left_out
+def plot_methods(method_scores: xr.Dataset, methods: Sequence[str], names: Sequence[str]) -> Figure | LeftOut:
+    """Map the `method_scores` with these `names`, in a row for each of the `methods`, if all of those were scored."""
+    if not np.isin(methods, method_scores["correction"]).all():
+        return LeftOut()
+    fields = {f"{each}: {TITLES[name]}": method_scores[name].sel(correction=each) for each in methods for name in names}
+    centres = [PERFECT.get(name) for _ in methods for name in names]
+    return maps.atlas(fields, centre=centres, columns=len(names), free=True)
+
+
+@passes_on_left_out
+@styled
+def plot_histograms(method_scores: xr.Dataset) -> Figure | LeftOut:
+    """Draw how the stations' `method_scores` are distributed, if there are several corrections of a hindcast."""
+    if "Linear" not in method_scores["correction"]:
+        return LeftOut()
+    methods, names = list(method_scores["correction"].values[1:]), [*DISTRIBUTION_SCORES, "rmse_percent"]
+    figure, axes = panels(1, len(names), height=2.7, sharey=True)
+    for ax, name in zip(axes, names, strict=True):
+        values = [method_scores[name].sel(correction=method).dropna("site").values for method in methods]
+        weights = [np.full(each.size, 100 / each.size) for each in values]
+        ax.hist(values, 10, weights=weights, color=np.resize(COLOURS, len(methods)), label=methods)
+        ax.set(xlabel=TITLES[name])
+        ax.locator_params(axis="x", nbins=4)
+    axes[0].set(ylabel="Stations (%)")
+    legend(figure)
+    return figure
+
+
+@passes_on_left_out
+@styled
+def plot_variograms(corrections: xr.DataArray, surface: xr.DataArray) -> Figure | LeftOut:
+    """Draw the variograms of the `corrections` at three percentiles, if the `surface` was kriged from them."""
+    if surface.attrs.get("spread") != "kriging":
+        return LeftOut()
+    (_, distance, gammas), models = variogram_fits(corrections)
+    levels = corrections["level"].values
+    chosen = sorted({round(share * (len(levels) - 1)) for share in (0.09, 0.5, 0.91)})
+    figure, axes = panels(1, len(chosen), height=2.6)
+    for ax, at in zip(axes, chosen, strict=True):
+        fine = np.linspace(1e-3, 1.05 * distance.max(), 100)
+        ax.plot(distance, gammas[at], "o", color=DARK, markersize=4)
+        ax.plot(fine, models[at].variogram(fine), color=BLUE)
+        title = f"Percentile {100 * levels[at]:.0f}" if len(levels) > 1 else ""
+        ax.set(title=title, xlabel="Distance (km)", xlim=(0, None), ylim=(0, None))
+    axes[0].set(ylabel=f"Semivariance ({WATTS})²")
+    return figure
+
+
+@passes_on_left_out
+def plot_corrections(surface: xr.DataArray, area: Area) -> Figure:
+    """Map a correction `surface` at three percentiles, or at its only level, under the stations of the `area`."""
+    fields = {"": surface.isel(level=0)}
+    if surface.sizes["level"] > 1:
+        fields = {f"Percentile {100 * at:.0f}": surface.sel(level=at, method="nearest") for at in (0.1, 0.5, 0.9)}
+    return maps.atlas(fields, f"Correction ({WATTS})", centre=0, over=area.observed)
+
+
+@passes_on_left_out
+def plot_resource(resource: xr.Dataset, yields: bool = True) -> Figure:
+    """Map the corrected `resource` for the year and its seasons, with a second scale for the `yields`."""
+    periods = [name for name in YEAR_AND_SEASONS if name in resource["period"]]
+    fields = {name: resource["ghi"].sel(version="corrected", period=name) for name in periods}
+    return maps.atlas(fields, WATTS, free=True, yields=yield_factors(resource) if yields else None)
+
+
+@passes_on_left_out
+def plot_raw_and_corrected(resource: xr.Dataset, area: Area) -> Figure:
+    """Map the annual mean of the `resource` in both versions, and the known truth if the `area` is synthetic."""
+    fields = _versions(resource["ghi"].sel(period="Year"))
+    if area.planted:
+        fields["The known truth"] = area.planted["mean"].where(fields["Raw"].notnull().values)
+    return maps.atlas(fields, LABELS["ghi"])
+
+
+@passes_on_left_out
+def plot_months(result: xr.Dataset, variable: str) -> Figure | LeftOut:
+    """Map the corrected `variable` of a resource or of changes by month, unless the `result` has only a few cells.
+
+    Like the other maps of changes, it shows the first member at the last horizon.
+    """
+    field = first_member(result)[variable].sel(version="corrected")
+    few_cells = "site" not in field.coords and field.count() <= _FEW_CELLS * field.sizes["period"]
+    if few_cells or MONTHS[0] not in field["period"]:
+        return LeftOut()
+    fields = {name: field.sel(period=name) for name in MONTHS}
+    return maps.atlas(fields, LABELS[variable], centre=CENTRES.get(variable), columns=4)
+
+
+@styled
+def plot_validation(validation: xr.Dataset) -> Figure:
+    """Draw each station's error in the `validation` of `leave_one_station_out`, in a row for each interpolation."""
+    spreads = validation["spread"].values
+    figure, (ax,) = panels(height=1.0 + 0.45 * len(spreads))
+    ax.axvline(0, color=DARK, linewidth=0.6)
+    rows = np.arange(len(spreads))[:, None] + np.linspace(-0.2, 0.2, validation.sizes["site"] + 2)[1:-1]
+    ax.plot(validation["error"].transpose("spread", "site").values, rows, "o", color=BLUE, markersize=3)
+    ax.set_yticks(range(len(spreads)), [TITLES[name] for name in spreads])
+    ax.set(xlabel="Error of the station's mean (%)", ylim=(len(spreads) - 0.5, -0.5))
+    return figure
+
+
+@passes_on_left_out
+def plot_errors(errors: xr.DataArray, area: Area) -> Figure:
+    """Map the corrected version of the `errors` of `compare_with_truth`, under the stations of the `area`."""
+    corrected = errors.sel(version="corrected")
+    return maps.atlas({"": corrected}, "Corrected map less the truth (%)", centre=0, over=area.observed)
+
+
+@passes_on_left_out
+@styled
+def plot_subsamples(subsamples: pd.DataFrame) -> Figure | LeftOut:
+    """Draw the error of the `subsamples` against the years of record, with a line for each number of stations."""
+    errors, years = subsamples["error"], subsamples.index.unique("years")
+    if years.size < 2:
+        return LeftOut()
+    figure, (ax,) = panels(height=3.3)
+    for (count, part), colour in zip(errors.groupby("stations"), (DARK, *COLOURS), strict=False):
+        name, style = (f"From {count} other stations", "o-") if count else ("At the station itself", "s--")
+        ax.plot(part.index.get_level_values("years"), part, style, color=colour, markersize=4, label=name)
+    ax.set_xscale("log", base=2)
+    ax.set_xticks(years, map(str, years))
+    ax.minorticks_off()
+    ax.set(xlabel="Years of record", ylabel="Error of the mean (%)", ylim=(0, 1.1 * errors.max()))
+    legend(figure)
+    return figure
+
+
+@passes_on_left_out
+def plot_future_and_change(changes: xr.Dataset) -> Figure:
+    """Map the corrected future annual mean of the `changes`, and its change, with dots where that is significant."""
+    annual = first_member(changes).sel(version="corrected", period="Year")
+    fields = {f"Mean in {annual['horizon'].item()} ({WATTS})": annual["future"], "Change (%)": annual["percent"]}
+    return maps.atlas(fields, centre=[None, 0], free=True, marked={"Change (%)": annual["significant"]})
+
+
+@passes_on_left_out
+def plot_future(changes: xr.Dataset) -> Figure:
+    """Map the future annual mean of the `changes`, raw and corrected."""
+    return maps.atlas(_versions(first_member(changes)["future"].sel(period="Year")), LABELS["future"])
+
+
+@passes_on_left_out
+def plot_change(changes: xr.Dataset, area: Area) -> Figure:
+    """Map the annual `changes`, raw and corrected, and the known change if the `area` is synthetic."""
+    annual = first_member(changes).sel(period="Year")
+    fields = _versions(annual["percent"])
+    if area.planted:
+        known = area.planted["change"].sel(horizon=annual["horizon"].item()).variable
+        fields["The known change"] = 100 * known / annual["baseline"].sel(version="corrected")
+    return maps.atlas(fields, LABELS["percent"], centre=0, marked=_versions(annual["significant"]))
+
+
+@passes_on_left_out
+def plot_change_by_season(changes: xr.Dataset) -> Figure:
+    """Map the corrected `changes` in W/m2 for the year and its seasons, with dots where they are significant."""
+    corrected = first_member(changes).sel(version="corrected")
+    fields = {name: corrected["anomaly"].sel(period=name) for name in YEAR_AND_SEASONS}
+    dots = {name: corrected["significant"].sel(period=name) for name in YEAR_AND_SEASONS}
+    return maps.atlas(fields, LABELS["anomaly"], centre=0, marked=dots)
+
+
+@passes_on_left_out
+def plot_ensemble(ensemble: xr.Dataset) -> Figure:
+    """Map an `ensemble` at its last horizon: its mean change, its standard deviation, and its agreement on the sign."""
+    last = ensemble.isel(horizon=-1)
+    fields = {
+        "Mean change (%)": last["mean"],
+        "Standard deviation (points)": last["spread"],
+        "Members that agree (%)": 100 * last["agreement"],
+    }
+    return maps.atlas(fields, centre=[0, None, None], free=True, marked={"Mean change (%)": last["agreement"]})
+
+
+@passes_on_left_out
+def plot_cycle(mean_change: xr.DataArray) -> Figure:
+    """Draw each member's `mean_change` through the months, in a panel for each horizon."""
+    return projection.cycle(mean_change.sel(period=list(MONTHS)), LABELS["percent"])
+
+
+def first_member(result: xr.Dataset) -> xr.Dataset:
+    """The first member at the last horizon. A result that has neither passes through."""
+    return result.isel(member=0, horizon=-1, missing_dims="ignore")
+
+
+def yield_factors(resource: xr.Dataset) -> dict[str, float]:
+    """The kWh/kWp for each W/m2, by period."""
+    totals = resource.sum([dim for dim in resource.dims if dim != "period"])
+    return (totals["pv_yield"] / totals["ghi"]).to_series().to_dict()
+
+
+def _versions(field: xr.DataArray) -> dict[str, xr.DataArray]:
+    return {"Raw": field.sel(version="raw"), "Corrected": field.sel(version="corrected")}
