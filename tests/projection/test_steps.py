@@ -10,7 +10,6 @@ from statsmodels.stats.multitest import multipletests
 import solarstats as ss
 from solarstats import projection
 from solarstats.datasets import tables
-from solarstats.projection import experiment, surfaces
 from solarstats.spatial.grids import places, vectors
 from support import field
 
@@ -71,6 +70,20 @@ def test_each_fold_is_fitted_on_the_stations_other_days():
     np.testing.assert_allclose(projection.cross_validate(y, x, "linear")[fifth, 1], np.polyval(line, x[fifth, 1]))
 
 
+def test_a_users_own_method_is_fitted_like_the_built_in_one():
+    def line(observed, modelled, values):
+        return np.polyval(np.polyfit(modelled, observed, 1), values)
+
+    x = projection.at_sites(GRID, scattered(3))
+    y = 60 + 0.6 * x + np.random.default_rng(0).normal(0, 5, x.shape)
+    y[:461, 1] = np.nan
+    for function in (projection.cross_validate, projection.station_corrections):
+        np.testing.assert_allclose(function(y, x[:, ::-1], line), function(y, x[:, ::-1], "linear"), atol=1e-8)
+        for wrong in (lambda y, x, values: values[1:], lambda y, x, values: values * np.nan):
+            with pytest.raises(ss.InputError, match="one finite number for each"):
+                function(y, x, wrong)
+
+
 @given(st.lists(st.floats(0, 1), min_size=1, max_size=8))
 def test_total_cloud_lies_between_maximum_and_random_overlap(layers):
     total = float(projection.total_cloud(xr.DataArray(layers, dims="level")))
@@ -105,6 +118,13 @@ def test_change_is_welchs_test_with_benjamini_and_hochbergs_rule():
     assert 0 < found.significant.sum() < (p < 0.1).sum()
 
 
+def test_equal_years_have_a_p_value_and_one_year_has_none():
+    steady = xr.full_like(GRID[:, 0, 0], 200)
+    pairs = [(steady, steady), (steady, steady + 1), (steady[:365], steady + 1)]
+    p = [projection.change(*pair, fdr=True).p_value.sel(period="Year") for pair in pairs]
+    np.testing.assert_allclose(p, [1, 0, np.nan], atol=1e-3)
+
+
 def test_agreement():
     members = xr.Dataset({"percent": ("member", [3.0, 1, -1, 5]), "significant": ("member", [True, False, True, True])})
     found = {name: float(value) for name, value in projection.agreement(members).items()}
@@ -113,7 +133,7 @@ def test_agreement():
     )
 
 
-def test_a_planted_bias_comes_back_between_the_stations_and_the_change_is_kept():
+def test_a_known_bias_comes_back_between_the_stations_and_the_change_is_kept():
     model, places_ = GRID * (1.1 + 0.04 * (GRID.lat + 30)), scattered(20)
     observed, at = (projection.at_sites(each, places_) for each in (GRID, model))
     surface = projection.kriged(projection.station_corrections(observed, at), model)
@@ -122,19 +142,6 @@ def test_a_planted_bias_comes_back_between_the_stations_and_the_change_is_kept()
     np.testing.assert_allclose(fixed.mean("time"), GRID.mean("time"), rtol=0.025)
     np.testing.assert_allclose(projection.at_sites(fixed, observed), ss.bias.fit(observed, at, "quantile").apply(at))
     np.testing.assert_allclose((projection.corrected(model + 9, surface) - fixed).mean("time"), 9, atol=0.01)
-    left_out = experiment.leave_one_out(
-        observed, at, {"kriged": projection.kriged, "mean": surfaces.averaged}, "quantile"
-    )
-    error = abs(left_out - observed).mean(["time", "site"]).to_series()
-    assert error["kriged"] < 0.6 * error["mean"] < 0.3 * error["raw"]
-
-
-@pytest.mark.filterwarnings("ignore:.*above the extraterrestrial")  # one station is doubled
-def test_leaving_a_station_out_hides_it():
-    at = projection.at_sites(GRID, scattered(8))
-    spoilt, ways = at * ([2] + [1] * 7), {"kriged": projection.kriged, "nearest": experiment.nearest}
-    honest = experiment.leave_one_out(at, at, ways, "quantile")
-    np.testing.assert_allclose(experiment.leave_one_out(spoilt, at, ways, "quantile")[..., 0], honest[..., 0])
 
 
 def test_each_level_is_kriged_with_its_own_variogram():
@@ -151,7 +158,7 @@ def test_each_level_is_kriged_with_its_own_variogram():
 
 
 @given(st.integers(0, 99))
-def test_a_cells_map_stays_monotone_and_above_zero(seed):
+def test_a_cells_transfer_function_stays_monotone_and_above_zero(seed):
     series = GRID[:400, 0, 0]
     surface = xr.DataArray(np.random.default_rng(seed).normal(-40, 60, 99), {"level": LEVELS})
     result = projection.corrected(series, surface).values[np.argsort(series.values)]
@@ -179,15 +186,6 @@ def test_near_islands_are_two_and_one_on_the_date_line_is_whole():
     assert list(ss.spatial.coasts(sites([17.31, 17.2], [-62.72, -62.59]))) == ["S0", "S1"]  # St Kitts and Nevis
     (taveuni,) = ss.spatial.coasts(sites([-16.69, -16.96], [-179.88, 179.92])).values()
     assert taveuni.area * 111.2**2 * np.cos(np.radians(16.8)) == pytest.approx(434, rel=0.15)
-
-
-def test_more_years_and_more_stations_lower_the_error():
-    rng, grid = np.random.default_rng(0), field(years=12, shape=(8, 8), lat=-30)
-    at = projection.at_sites(grid, scattered(40))
-    observed = at / (1.1 + 0.04 * (at.lat + 30)) * rng.lognormal(0, 0.2, at.shape)
-    error = experiment.enough(observed, at, projection.kriged, repeats=3)["error"]
-    assert error[0, 8] < 0.7 * error[0, 1]
-    assert error[36, 8] < error[6, 8]
 
 
 def test_the_spanish_stations_score_as_a_separate_calculation_found(public):

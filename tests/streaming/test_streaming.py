@@ -14,10 +14,9 @@ import yaml
 from distributed import Client, LocalCluster
 
 import solarstats as ss
-from solarstats import projection, streaming
+from solarstats import streaming
 from solarstats._runtime import store
 from solarstats.io.grids import cf, reading
-from solarstats.projection import experiment as maps
 from solarstats.regridding import rows
 from solarstats.streaming import sessions, tiles
 from solarstats.studies.clearsky_qm import steps
@@ -155,10 +154,8 @@ def test_the_gridded_projection(cli, copies):
     assert cli("stream", "iberia", "-f", "p.yml", "-o", "out.zarr")[::2] == (0, "")
     assert len(copies) == 2, "the baseline is also today's run"
 
-    observed = projection.pairing.as_network(stations)
-    gaps = projection.station_corrections(observed, projection.at_sites(MODELLED, observed), free=True)
-    surface = projection.kriged(gaps, MODELLED).where(maps.mapped_area(MODELLED, observed, 60))
-    expected = maps.project(MODELLED, {"2051-2054": future}, surface, fdr=True)
+    area = ss.datasets.load_area(**given)
+    expected = ss.studies.iberia.project(area, reach=60, fdr=True)[1].sel(member="Model")
     found = opened("out.zarr", "change").sel(member="Model")
     assert 0 < expected["significant"].sum() < (expected["p_value"] < 0.1).sum()
     for name, values in expected.where(expected["percent"].notnull()).items():

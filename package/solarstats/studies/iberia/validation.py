@@ -120,8 +120,8 @@ def cross_validate(
     Returns
     -------
     Dataset
-        The scores by `correction`, of which the first is "Raw", and `site`. `fold_bias` is the mean absolute bias within a
-        fold, in percent: unlike in `bias`, the folds' errors cannot cancel in it.
+        The scores by `correction`, of which the first is "Raw", and `site`. `fold_bias` is the mean absolute bias
+        within a fold, in percent: unlike in `bias`, the folds' errors cannot cancel in it.
     """
     if not is_daily(area):
         return LeftOut("cross-validation. With means alone, a station's correction is its mean less the map's")
