@@ -78,7 +78,7 @@ class Exponential(Covariance):
 
     Notes
     -----
-    With the sill :math:`\rho` and the range :math:`\theta`, at a distance :math:`d`, plus the nugget at :math:`d = 0`:
+    With the `sill` :math:`\rho` and the range :math:`\theta`, at a distance :math:`d`, plus the `nugget` at :math:`d = 0`:
 
     .. math:: C(d) = \rho \, e^{-d / \theta}
 
@@ -102,7 +102,7 @@ class Spherical(Covariance):
 
     Notes
     -----
-    With the sill :math:`\rho` and the distance :math:`h \le 1` in ranges, plus the nugget at :math:`h = 0`:
+    With the `sill` :math:`\rho` and the distance :math:`h \le 1` in ranges, plus the `nugget` at :math:`h = 0`:
 
     .. math:: C(h) = \rho \, (1 - 1.5 h + 0.5 h^3)
 
