@@ -278,7 +278,7 @@ def simulate_attenuation(
 
 def at_site(fits: xr.Dataset, site: xr.DataArray) -> xr.Dataset:
     distance = abs(fits["lat"] - site["lat"]) + abs(fits["lon"] - site["lon"])
-    return fits.isel(distance.argmin(...)) if space_dims(fits) else fits  # type: ignore[arg-type]
+    return fits.isel(distance.argmin(...)) if space_dims(fits) else fits
 
 
 def with_titles(fits: xr.Dataset) -> xr.Dataset:

@@ -92,7 +92,7 @@ def run(
     results["coverage"] = score_intervals(sample, thin, estimator)
     results["thinning"] = score_thinning(sample, estimator)
     model: dict[str, Any] = {"errors": errors, "seasonal": seasonal, "screen": screen, "estimator": estimator}
-    fits = regressions.fit_regressions(observed, models, months, draws=draws, seed=seed, workers=None, **model)
+    fits: Any = regressions.fit_regressions(observed, models, months, draws=draws, seed=seed, workers=None, **model)
     return results | {
         "fits": fits,
         "coefficients": regressions.list_coefficients(fits),
@@ -181,7 +181,8 @@ def fit_variogram(one_month: xr.DataArray) -> tuple[pd.DataFrame, dict[str, Cova
     points, values = vectors(*places(one_month))[has_data], values[:, has_data].astype(float)
     transformed = LogLinear(max(float(np.nanquantile(values, 0.2)), 1)).forward(values)
     anomalies = transformed - np.nanmean(transformed, axis=0)
-    covariances = {name.upper(): fit_covariance(points, anomalies, estimator=name).model for name in ("reml", "ml")}
+    with blaming(one_month.attrs.get("title", "the field")):
+        covariances = {name.upper(): fit_covariance(points, anomalies, estimator=name).model for name in ("reml", "ml")}
     return variogram(points, anomalies, cutoff=0.6 * float(np.linalg.norm(np.ptp(points, axis=0)))), covariances
 
 
