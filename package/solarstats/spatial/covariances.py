@@ -78,7 +78,7 @@ class Exponential(Covariance):
 
     Notes
     -----
-    With the `sill` :math:`\rho` and the range :math:`\theta`, at a distance :math:`d`, plus the `nugget` at :math:`d = 0`:
+    With the `sill` :math:`\rho` and the range :math:`\theta`, at a distance :math:`d`. The `nugget` is added at zero.
 
     .. math:: C(d) = \rho \, e^{-d / \theta}
 
