@@ -5,13 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pvlib
 import pytest
 
 import providers
-import solarstats as ss
-from solarstats.projection import local
-from solarstats.solar import transposition
 from support import field, weather
 
 PLACE = (-33.9, 18.4)
@@ -60,6 +56,8 @@ def test_from_coordinates_alone(server, cli, tmp_path, monkeypatch):
     assert table("ensemble").loc["Year", "agreement"] == 1
     report = Path("out/report.html").read_text(encoding="utf-8")
     assert "&lt;script&gt;alert(" in report
+    assert report.index("The mean GHI is") < report.index("<h2>The long series")
+    assert "Your record" not in report
     assert not any(markup in report for markup in ("<script>alert", 'href="b"', ">nan"))
     assert json.loads(Path("out/run.json").read_text(encoding="utf-8"))["parameters"]["name"] == NAME
 
@@ -82,35 +80,3 @@ def test_files_stand_in_and_a_record_corrects_the_long_series(cli, tmp_path, mon
 
     code, _, error = cli("site", "--lat", 33.9, *WHERE[2:], *files)
     assert (code, "check their signs" in error) == (2, True)
-
-
-def test_days_run_from_local_midnight():
-    frame = weather(3, "1h", "2021-05-31 12:30", -17, 178)
-    moved = local.on_local_clock(ss.from_pandas(frame, lat=-17, lon=178, label="middle"))
-    np.testing.assert_allclose(
-        ss.average(moved, "1D")["ghi"], frame["ghi"].tz_convert("Pacific/Fiji").resample("D").mean()
-    )
-
-
-@pytest.mark.parametrize(("days", "method"), [(400, "linear"), (60, "ratio")])
-def test_a_short_record_gets_one_ratio(days, method):
-    truth = field(years=4, shape=(1, 1)).squeeze()
-    found = local.adapt(truth / 1.1, truth[100 : 100 + days])
-    assert found.method == method
-    np.testing.assert_allclose(found.days, truth, rtol=1e-6)
-    with pytest.warns(ss.DataWarning, match="shares 9 whole days"):
-        assert local.adapt(truth / 1.1, truth[:9]).method == "none"
-
-
-@pytest.mark.parametrize(("lat", "azimuth"), [(45, 180), (-33.9, 0)])
-def test_a_tilted_plane_agrees_with_pvlib(lat, azimuth):
-    frame = weather(20, "30min", "2021-10-20", lat, 18.4)
-    sun = pvlib.solarposition.get_solarposition(frame.index, lat, 18.4)
-    extra = pvlib.irradiance.get_extra_radiation(frame.index)
-    theirs = pvlib.irradiance.get_total_irradiance(
-        35, azimuth, sun["zenith"], sun["azimuth"], **frame, dni_extra=extra, albedo=0.2, model="haydavies"
-    )["poa_global"]
-    ours = transposition.tilted(ss.from_pandas(frame, lat=lat, lon=18.4, label="instant"), [0, 35])
-    np.testing.assert_allclose(ours[0], frame["ghi"], atol=1e-6)
-    high = sun["zenith"].to_numpy() < 80
-    np.testing.assert_allclose(ours[1][high], theirs[high], rtol=0.01)

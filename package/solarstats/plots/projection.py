@@ -1,11 +1,9 @@
 """Figures of long-term means and their change, which several studies draw."""
 
-import pandas as pd
 import xarray as xr
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
-from solarstats.plots.style import AMBER, BLUE, COLOURS, DARK, GREY, MONTHS, WATTS, legend, panels, styled
+from solarstats.plots.style import BLUE, COLOURS, DARK, GREY, MONTHS, WATTS, legend, panels, styled
 
 
 @styled
@@ -20,28 +18,6 @@ def cycle(members: xr.DataArray, label: str) -> Figure:
         ax.set(title=horizon)
     axes[0].set(ylabel=label)
     legend(figure)
-    return figure
-
-
-@styled
-def parts(beam: xr.DataArray, diffuse: xr.DataArray) -> Figure:
-    """Twelve months' GHI as its diffuse and its direct part."""
-    figure, (ax,) = panels(height=3.0)
-    ax.bar(range(12), diffuse, color=BLUE, label="Diffuse")
-    ax.bar(range(12), beam, bottom=diffuse, color=AMBER, label="Direct")
-    ax.set_xticks(range(12), MONTHS)
-    ax.set(ylabel=f"On the horizontal ({WATTS})")
-    legend(figure)
-    return figure
-
-
-@styled
-def curve(values: pd.Series, across: str, label: str) -> Figure:
-    """A series against its index."""
-    figure, (ax,) = panels(height=2.6)
-    ax.plot(values.index, values, "o-", color=BLUE, markersize=4)
-    ax.set(xlabel=across, ylabel=label)
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     return figure
 
 

@@ -1,0 +1,85 @@
+"""The figures of the study of one place."""
+
+from collections.abc import Mapping
+from itertools import cycle
+
+import pandas as pd
+import xarray as xr
+from matplotlib.figure import Figure
+
+from solarstats.plots.records import local_time
+from solarstats.plots.style import AMBER, BLUE, COLOURS, DARK, GREY, MONTHS, RED, WATTS, legend, panels, styled
+from solarstats.projection.local import CHANGE, RECORD, Projection, YieldEstimate
+from solarstats.studies.left_out import LeftOut
+from solarstats.studies.one_place.steps import filled_gaps
+from solarstats.studies.site.steps import annual_cycle
+from solarstats.timeseries.axis import HOUR
+
+
+@styled
+def plot_longest_gap(filled: xr.Dataset) -> Figure | LeftOut:
+    """Draw the longest gap of a `filled` record, if it had any."""
+    gaps = filled_gaps(filled)
+    if gaps.empty:
+        return LeftOut()
+    gap = gaps.loc[gaps["values"].idxmax()]
+    result = filled.sel(time=slice(gap["start"] - 30 * HOUR, gap["start"] + gap["length"] + 30 * HOUR))
+    figure, (ax,) = panels(height=2.9)
+    time, made = local_time(result), (result["filled"] & (result["ghi_high"] > 0)).values
+    ax.plot(time, result["ghi"].where(~made), "o-", color=BLUE, markersize=3, linewidth=1, label="Measured")
+    ax.vlines(time[made], result["ghi_low"][made], result["ghi_high"][made], color=RED, alpha=0.35, linewidth=3)
+    ax.plot(time[made], result["ghi"][made], "x", color=RED, markersize=5, label="Filled, with its 90 % interval")
+    ax.set(xlabel="Mean solar time", ylabel=f"GHI ({WATTS})")
+    legend(figure)
+    return figure
+
+
+@styled
+def plot_cycles(days: xr.DataArray, projections: Mapping[str, Projection]) -> Figure:
+    """Draw the annual cycle of the record's `days` over the baselines of the `projections`, raw and corrected."""
+    figure, axes = panels(1, 2, sharey=True)
+    for (name, run), colour in zip(projections.items(), cycle(COLOURS)):
+        for ax, values in zip(axes, (run.raw_baseline, run.baseline), strict=True):
+            ax.plot(annual_cycle(values), color=colour, linewidth=1.2, label=name)
+    for ax, title in zip(axes, ("Raw", "Corrected"), strict=True):
+        ax.plot(annual_cycle(days), "o", color=DARK, markersize=4, label="The record")
+        ax.set_xticks(range(12), MONTHS)
+        ax.set(title=title)
+    axes[0].set(ylabel=f"Mean GHI ({WATTS})", ylim=(0, None))
+    legend(figure, 6)
+    return figure
+
+
+@styled
+def plot_years(baseline: pd.DataFrame, future: pd.DataFrame, estimate: YieldEstimate) -> Figure:
+    """Draw each model's yield in each year of the `baseline` and the `future`, under the `estimate`."""
+    figure, axes = panels(1, 2, height=3.5, sharey=True)
+    for ax, table, title in zip(axes, (baseline, future), ("Baseline", "Future"), strict=True):
+        for name, colour in zip(table, cycle(COLOURS)):
+            ax.plot(table[name], ".-", color=colour, linewidth=0.6, markersize=3, label=name)
+        ax.set(title=title, xlabel="Year")
+        ax.locator_params(axis="x", integer=True, nbins=5)
+    axes[1].axhspan(estimate.low, estimate.high, color="#ececec", zorder=0, label="90 % interval")
+    axes[1].axhline(estimate.best, color=DARK, linewidth=1.2, label="Best estimate")
+    axes[0].set(ylabel="Yield (kWh/kWp)")
+    legend(figure)
+    return figure
+
+
+@styled
+def plot_budget(estimate: YieldEstimate, kind: str = "model") -> Figure:
+    """Draw the standard uncertainties of an `estimate`, by origin. The models' `kind` may be simulated."""
+    terms = estimate.terms.sort_values()
+    origins = {
+        "From the record": ["Filling", "Splitting"],
+        "From the simulated models" if kind == "simulated" else "From the models": ["Regridding", RECORD, CHANGE],
+    }
+    origins["Assumed"] = terms.index.difference([name for names in origins.values() for name in names]).tolist()
+    figure, (ax,) = panels(height=1.2 + 0.28 * len(terms))
+    for (label, names), colour in zip(origins.items(), (BLUE, AMBER, GREY), strict=True):
+        places = [place for place, name in enumerate(terms.index) if name in names]
+        ax.bar_label(ax.barh(places, terms.iloc[places], color=colour, label=label), fmt="%.2f", padding=3)
+    ax.set_yticks(range(len(terms)), list(terms.index))
+    ax.set(xlabel="Standard uncertainty of the yield (%)", xmargin=0.1)
+    legend(figure)
+    return figure

@@ -1,0 +1,160 @@
+import numpy as np
+import pandas as pd
+import pvlib
+import pytest
+import xarray as xr
+from hypothesis import given
+from hypothesis import strategies as st
+
+import solarstats as ss
+import support
+from solarstats.projection import local
+from solarstats.simulate.areas import PLACE_YEARS, place
+from solarstats.studies import LeftOut, one_place
+from solarstats.studies.one_place import sentences
+from solarstats.timeseries import calendars
+
+
+def ensemble(rng, members=5, years=30, weather=0.04, spread=0.02, today=1000.0):
+    """Corrected runs: each baseline has the record's mean, and each member a change of its own."""
+    baseline, future = 1 + weather * rng.normal(size=(2, years, members))
+    future = future + rng.normal(0.01, spread, members)
+    return (pd.DataFrame(today * (1 + each - baseline.mean(axis=0))) for each in (baseline, future))
+
+
+@pytest.mark.parametrize(
+    ("members", "spread", "record_years", "other"), [(5, 0.02, 1, 2), (5, 0.03, 30, 0), (1, 0, 10, 0), (12, 0, 3, 1)]
+)
+def test_the_interval_and_the_p90_hold_a_known_truth_as_often_as_they_say(members, spread, record_years, other):
+    rng, inside, above = np.random.default_rng(0), [], []
+    for _ in range(500):
+        measured = 1000 * (1 + rng.normal(0, 0.04 / np.sqrt(record_years)) + rng.normal(0, other / 100))
+        runs = ensemble(rng, members, spread=spread, today=measured)
+        found = one_place.estimate_yield(*runs, record_years, {"instrument": other})
+        truth = 1000 * (1 + rng.normal(0.01, spread))
+        inside.append(found.low < truth < found.high)
+        above.append(truth + 40 * rng.normal() > found.p90)
+    # Three standard errors of a share of 500.
+    assert np.mean(inside) == pytest.approx(0.9, abs=0.04)
+    assert np.mean(above) == pytest.approx(0.9, abs=0.04)
+
+
+def test_with_no_weather_and_no_spread_only_the_given_terms_count():
+    steady = pd.DataFrame(1000.0, range(10), ["a", "b"])
+    found = one_place.estimate_yield(steady, 1.1 * steady, 1, {"x": 3, "y": 4})
+    assert (found.best, found.high, found.p90) == pytest.approx(
+        (1100, 1100 * (1 + 0.05 * 1.6449), 1100 * (1 - 0.05 * 1.2816)), rel=1e-4
+    )
+
+
+@given(st.integers(0, 99), st.integers(1, 6), st.floats(1, 30))
+def test_a_longer_record_never_widens_the_interval(seed, members, years):
+    runs = list(ensemble(np.random.default_rng(seed), members))
+    short, long = (one_place.estimate_yield(*runs, count, {"x": 2}) for count in (years, 2 * years))
+    assert short.low < long.low < long.best == short.best < long.high < short.high
+
+
+@pytest.mark.parametrize("lat", [50.0, -33.0])
+def test_the_yield_is_that_of_pvlibs_tilted_plane(lat):
+    frame = support.weather(days=365, step="1h", start="2021-01-01", lat=lat, lon=0.0)
+    sun = pvlib.solarposition.get_solarposition(frame.index, lat, 0)
+    plane = pvlib.irradiance.get_total_irradiance(
+        35, 180 * (lat > 0), sun.zenith, sun.azimuth, frame.dni, frame.ghi, frame.dhi,
+        pvlib.irradiance.get_extra_radiation(frame.index), albedo=0.2, model="haydavies",
+    )  # fmt: skip
+    hours = ss.from_pandas(frame, lat=lat, lon=0, altitude=100, label="instant")
+    days = hours["ghi"].resample(time="1D").mean()
+    factors = one_place.transposition_factors(hours, 35)
+    expected = 0.8 * plane["poa_global"].sum() / 1000
+    assert one_place.mean_yield(days, factors, 0.8) == pytest.approx(
+        expected, rel=0.003
+    )  # we drop the beam under 3 degrees
+    assert local.yield_by_year(days, factors, 0.8).to_dict() == {2021: pytest.approx(expected, rel=0.003)}
+
+
+def test_the_simulated_models_change_as_they_say():
+    runs, truth = place(-33.9, 18.4)
+    for name, run in runs.items():
+        before, after = (float(calendars.years(run, *years).mean()) for years in PLACE_YEARS)
+        assert 100 * after / before - 100 == pytest.approx(truth[name], abs=2)  # thirty years' weather
+
+
+def test_the_closing_chapter_on_a_users_files_finds_a_known_change(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    frame = support.weather(days=366, step="1h", start="2021-01-01", lat=40.4, lon=-99.4)[["ghi"]]
+    frame.drop(frame.index[3000:3050]).to_csv("roof.csv")
+    past = support.field(years=4, shape=(3, 3), top=1.2, calendar="noleap")
+    extra = 0.05 * frame["ghi"].mean()
+    later = past.assign_coords(time=support.field(years=4, shape=(1, 1), first=2071, calendar="noleap")["time"])
+    xr.concat([past, later + extra * later / later.mean()], "time").assign_attrs(past.attrs).to_netcdf("model.nc")
+    (tmp_path / "p.yml").write_text(
+        "data: roof.csv\nlat: 40.4\nlon: -99.4\nlabel: instant\ntilt: 0\nmodels: {A: model.nc}"
+    )
+
+    assert cli("run", "one-place", "-f", "p.yml", "--out", "out")[0] == 0
+    found = pd.read_csv("out/tables/summary.csv", index_col=0)["kWh/kWp"]
+    assert found["today"] == pytest.approx(0.75 * 8.766 * frame["ghi"].mean(), rel=0.01)
+    assert found["best"] / found["today"] == pytest.approx(1.05, abs=0.005)
+
+    code, _, error = cli("run", "one-place", "-f", "p.yml", "-p", "models", "model.nc", "--out", "other")
+    assert (code, error.count("\n")) == (2, 1)
+    assert "give each model's files by name" in error
+
+
+def test_the_released_functions_keep_their_arguments():
+    from solarstats.projection.outlook import gain, mean_yield, outlook
+
+    hours = support.station(("ghi", "dhi"), step="1h")
+    np.testing.assert_allclose(gain(hours=hours, tilt=0), 1)
+    days = xr.DataArray(np.full(365, 200.0), {"time": pd.date_range("2021", periods=365)})
+    assert mean_yield(days=days, gains=xr.DataArray(1.0), performance_ratio=1) == pytest.approx(200 * 8.766)
+    baseline, future = ensemble(np.random.default_rng(0))
+    assert outlook(baseline=baseline, future=future, record_years=1, others={}).weather == pytest.approx((4, 4), abs=1)
+
+
+def test_run_on_open_data_finds_a_known_change():
+    frame = support.weather(days=366, step="1h", start="2021-01-01", lat=40.4, lon=0.0)[["ghi"]]
+    record = ss.from_pandas(frame, lat=40.4, lon=0.0, label="instant")
+    model = support.field(years=4, shape=(1, 1)).squeeze(drop=True)
+    model = model.copy(data=np.resize(model.values[:730], model.size) + 8.0 * (np.arange(model.size) >= 730))
+    results = one_place.run(record, models={"A": model}, tilt=0)
+    found = results["summary"]["kWh/kWp"]
+    assert found["best"] - found["today"] == pytest.approx(0.75 * 8.766 * 8, rel=0.1)
+    assert results["estimate"].terms[["Filling", "Splitting", "Regridding"]].max() < 1e-6
+    assert one_place.plot_longest_gap(results["filled"]) == LeftOut()
+    assert sentences.fill(results["quality"], results["filled"], 0).endswith("There was nothing to fill.")
+    opened = one_place.load(record, {"A": model})[1]
+    assert "With one model" in sentences.answer(found["today"], results["estimate"], opened, 0)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: one_place.load(ss.average(support.station(step="1h"), "1D"), "twin-place"), "use: solarstats site"),
+        (lambda: one_place.daily_ghi(support.station(step="1h")), "needs 25 days of each month"),
+        (lambda: one_place.transposition_factors(support.station(), 91), "give 0 to 90 degrees"),
+        (lambda: one_place.collect_errors(0, None, 1, 0, system_error=-1), "give 0 or more"),
+        (
+            lambda: one_place.correct_models({"A": support.field(1, (1, 1))}, None, (1900, 2100), (1900, 2100)),
+            "A: lacks two",
+        ),
+    ],
+)
+def test_what_the_study_cannot_use_is_refused(call, message):
+    with pytest.raises(ss.InputError, match=message):
+        call()
+
+
+def test_a_measured_split_counts_if_its_error_is_the_larger():
+    splits = pd.DataFrame({"kWh/kWp": [990, 1010, 970]}, ["erbs", "brl", "measured"])
+    assert one_place.collect_errors(0, splits, 1000, 0)["Splitting"] == pytest.approx(3)
+    assert one_place.collect_errors(0, splits[:2], 1000, 0)["Splitting"] == pytest.approx(1)
+    assert "differs from ours by -3.0 %" in sentences.split(splits, 1000)
+    assert "measured" not in sentences.split(splits[:2], 1000)
+
+
+def test_one_gap_is_counted_in_the_singular():
+    hours = support.station(step="1h")
+    gap = hours["time"] == hours["ghi"].idxmax()
+    text = sentences.fill(pd.DataFrame({"removed": [1]}), hours.assign(filled=gap), 0.1)
+    assert text.startswith("The checks removed 1 value. Then we filled 1 gap, with 1 daylight hour in all.")
