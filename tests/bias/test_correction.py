@@ -12,9 +12,11 @@ from scipy.special import expit, logit
 
 import solarstats as ss
 from solarstats.bias import fit, kernels
+from solarstats.bias.transfer import run_percentiles
 from solarstats.datasets import tables
 from solarstats.solar import climatology
-from solarstats.studies.clearsky_qm import steps
+from solarstats.studies.clearsky_qm import both_halves
+from solarstats.studies.clearsky_qm.evaluation import wasserstein
 from support import field
 
 METHODS = ("quantile", "clearsky", "seasonal")
@@ -63,13 +65,13 @@ def test_clearsky_is_the_papers_recipe(cell):
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("calendar", ["standard", "noleap", "360_day"])
-def test_a_planted_bias_goes_away_in_any_calendar(method, calendar):
+def test_a_known_bias_goes_away_in_any_calendar(method, calendar):
     modelled, later = (field(12, (1, 2), calendar, seed, top=0.8) for seed in (1, 2))
     truth = field(12, (1, 2), seed=3)
     result = fit(field(12, (1, 2)), modelled, method).apply(later)
     assert result.indexes["time"].equals(later.indexes["time"])
     assert float(result.mean() / truth.mean()) == pytest.approx(1, abs=0.015)
-    assert steps.wasserstein(result, truth).mean() < 0.25 * steps.wasserstein(later, truth).mean()
+    assert wasserstein(result, truth).mean() < 0.25 * wasserstein(later, truth).mean()
 
 
 def test_seasonal_undoes_a_pure_scaling():
@@ -80,7 +82,7 @@ def test_seasonal_undoes_a_pure_scaling():
 
 @pytest.mark.parametrize("method", METHODS)
 @given(st.integers(0, 729), st.lists(st.floats(0, 2000), min_size=2, max_size=20))
-def test_every_map_is_finite_monotone_and_within_its_ceiling(method, day, values):
+def test_every_transfer_function_is_finite_monotone_and_within_its_ceiling(method, day, values):
     trial = xr.DataArray(sorted(values), dims="member") + 0 * LATER.isel(time=[day])
     result = FITS[method].apply(trial)
     assert result.dims == trial.dims
@@ -199,7 +201,14 @@ def test_a_saved_correction_gives_the_same_result(tmp_path, method, name):
 def test_files_that_are_not_a_correction_of_this_release(tmp_path):
     OBSERVED.to_netcdf(tmp_path / "field.nc", engine="h5netcdf")
     FITS["quantile"].maps.assign_attrs(solarstats_correction_format=2).to_netcdf(tmp_path / "new.nc", engine="h5netcdf")
-    for name, message in {"field.nc": "not a saved correction", "new.nc": "upgrade", "no.nc": "cannot be read"}.items():
+    FITS["quantile"].maps.assign_attrs(method="later").to_netcdf(tmp_path / "later.nc", engine="h5netcdf")
+    messages = {
+        "field.nc": "not a saved correction",
+        "new.nc": "upgrade",
+        "later.nc": "upgrade",
+        "no.nc": "cannot be read",
+    }
+    for name, message in messages.items():
         with pytest.raises(ss.InputError, match=f"{name}: .*{message}"):
             ss.bias.load(tmp_path / name)
 
@@ -246,7 +255,7 @@ def test_the_benchmark_that_the_book_shows_is_current(public):
     public("brandenburg")
     ensemble, shown = ss.datasets.load_ensemble("brandenburg"), tables.benchmark("quantile-mapping")
     for method in METHODS:
-        score = steps.both_halves(ensemble.observed, ensemble.runs["GCM"], [(1979, 1996), (1997, 2014)], method)
+        score = both_halves(ensemble.observed, ensemble.runs["GCM"], [(1979, 1996), (1997, 2014)], method)
         assert score == pytest.approx(shown.set_index("method").loc[method, "Brandenburg"], abs=1e-3), "run make bench"
 
 
@@ -256,11 +265,41 @@ def test_pooled_quantiles_are_numpys_with_ties_and_gaps(radius, days, distinct, 
     block = np.where(rng.random((6, 7, days)) < 0.3, np.nan, rng.integers(0, distinct, (6, 7, days)))
     found = kernels.quantiles(block, [np.arange(days)], radius)
     for i, j in np.ndindex(found.shape[:2]):
-        pooled = block[i : i + side, j : j + side]
-        known = np.isfinite(pooled).sum() > 1 and np.isfinite(pooled[radius, radius]).any()
         np.testing.assert_allclose(
-            found[i, j, 0], np.nanquantile(pooled, kernels.LEVELS) if known else np.nan, atol=1e-6
+            found[i, j, 0], kernels.plain_quantiles(block[i : i + side, j : j + side]), atol=1e-6
         )
+
+
+@given(
+    st.sampled_from([kernels.SHIFT, kernels.LINE, kernels.SCALE]), st.sampled_from([1, 5, 10**6]), st.integers(0, 99)
+)
+def test_the_compiled_transfer_function_is_numpys_with_ties_and_tails(tails, distinct, seed):
+    rng = np.random.default_rng(seed)
+    x, y = np.sort(rng.integers(1, 1 + distinct, (2, 1, 2, 99))) / distinct
+    values, share = np.append(rng.uniform(-0.5, 1.5, 40), [nan, x[0, 0, 50]]), rng.random(42)
+    found = kernels.transfer(values[None], x, y, np.zeros(42, int), share, tails)
+    first, second = (kernels.plain_transfer(values, x[0, season], y[0, season], tails) for season in (0, 1))
+    np.testing.assert_allclose(found[0], (1 - share) * first + share * second, atol=1e-8)
+
+
+def test_a_new_method_is_a_class_and_a_row(monkeypatch, tmp_path):
+    class Ratios(ss.bias.QuantileMapping):
+        def apply(self, run, maps):
+            own = run_percentiles(run, maps)
+            return super().apply(run, maps.assign(modelled=own, observed=own * maps["observed"] / maps["modelled"]))
+
+    monkeypatch.setitem(ss.bias.METHODS, "ratios", Ratios())
+    fit(OBSERVED.chunk(lon=2), 1.2 * OBSERVED, "ratios", by="month", neighbours=8).save(tmp_path / "ratios.nc")
+    result = ss.bias.load(tmp_path / "ratios.nc").apply(LATER.chunk(lat=2))
+    assert result.chunks
+    assert float(abs(result - LATER / 1.2).mean()) < 0.1
+
+
+@pytest.mark.parametrize("name", ss.bias.METHODS)
+def test_each_method_is_public_with_its_equation_and_references(name):
+    kind = type(ss.bias.METHODS[name])
+    assert kind.__name__ in ss.bias.__all__
+    assert all(part in kind.__doc__ for part in (f'"{name}"', ".. math::", "W/m2", "References\n"))
 
 
 def test_a_tilde_means_the_home_folder(tmp_path, monkeypatch):

@@ -8,8 +8,6 @@ from statsmodels.stats.anova import anova_lm
 
 import solarstats as ss
 from solarstats.bias import by_region, fanova
-from solarstats.studies.clearsky_qm import steps
-from support import field
 
 
 def test_the_papers_two_by_two():
@@ -32,7 +30,7 @@ def test_any_design_adds_up_and_shares_its_variance_as_statsmodels_does(a, b, se
     assert ours == pytest.approx(list(squares / squares.sum()))
 
 
-def test_intervals_from_five_years_cover_a_planted_effect_and_stay_lazy():
+def test_intervals_from_five_years_cover_a_known_effect_and_stay_lazy():
     noise = xr.DataArray(np.random.default_rng(0).normal(size=(2, 3, 5, 1500)), dims=("rcm", "gcm", "year", "cell"))
     fields = noise + xr.DataArray([-2, 2], dims="rcm")
     fields[0, 0, 0, 0] = np.nan
@@ -57,13 +55,3 @@ def test_regional_means_weigh_cells_by_area():
     )
     assert table.loc["w", "a"].tolist() == pytest.approx([2, 2.5 / 1.5, 1.5, 2, 2.5])
     assert table.loc["e", "a"][["cells", "mean"]].tolist() == [1, 10]
-
-
-def test_the_evaluation_scores_only_its_test_years_and_refuses_an_overlap():
-    observed = field(years=8)
-    run = observed * xr.where(observed.time.dt.year <= 2004, 1.0, 1.1)
-    results = steps.evaluate(observed, {"m": run}, {"m": ("m", run)}, (2001, 2004), (2005, 2008), ["quantile"])
-    assert results["block"].values.tolist() == [2005, 2006, 2007, 2008]
-    np.testing.assert_allclose(results["percent"].sel(version=["raw", "quantile"]), 10)
-    with pytest.raises(ss.InputError, match="keep the two apart"):
-        steps.evaluate(observed, {"m": run}, {"m": ("m", run)}, (2001, 2005), (2005, 2008))

@@ -85,4 +85,4 @@ def test_the_study_on_a_users_own_ensemble(cli):
     assert cli("run", "clearsky-qm", "-f", "p.yml", "--out", "results")[::2] == (0, "")
     shares = np.loadtxt("results/tables/shares.csv", delimiter=",", skiprows=1, usecols=1)
     assert shares[0] > 95 > shares[1]  # the RCM's share, raw and corrected
-    assert "are left out" in Path("results/report.html").read_text()
+    assert "Left out: summaries by region" in Path("results/report.html").read_text()

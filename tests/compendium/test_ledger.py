@@ -10,7 +10,7 @@ from solarstats.datasets import load_ensemble
 from solarstats.datasets.ensembles import on_one_grid
 from solarstats.errors import BuildError
 from solarstats.projection import scoring
-from solarstats.studies.clearsky_qm import steps
+from solarstats.studies.clearsky_qm.evaluation import Design, evaluate, score
 from support import write_notebook
 
 RUNS = """
@@ -138,6 +138,7 @@ def test_the_conclusion_on_the_azores_correction_follows_the_count(verdicts, sta
     assert ledger.elsewhere(pd.Series(verdicts)).startswith(start)
 
 
+@pytest.mark.filterwarnings("ignore:quantile lifts some days")
 def test_white_noise_loses_its_monthly_biases_and_spread_error_as_a_real_model_does(public):
     """Which is why the ledger says that these two claims hold by construction."""
     public("brandenburg")
@@ -145,9 +146,8 @@ def test_white_noise_loses_its_monthly_biases_and_spread_error_as_a_real_model_d
     model, removed = ensemble.runs["GCM"], {}
     noise = model.copy(data=np.random.default_rng(0).uniform(20, 250, model.shape))
     for name, run in {"model": model, "noise": noise}.items():
-        halves = (1979, 1996), (1997, 2014)
-        results = steps.evaluate(ensemble.observed, {name: run}, {name: (name, run)}, *halves, ["clearsky"])
-        scores = steps.table(results)
+        design = Design({name: run}, {name: run}, (1979, 1996), (1997, 2014))
+        scores = score(evaluate(ensemble, {"first": design}), "first")
         ranges = scores["highest monthly bias"] - scores["lowest monthly bias"]
         removed[name] = 1 - ranges["clearsky"] / ranges["raw"]
         assert scores.loc["clearsky", "spread error %"] < scores.loc["raw", "spread error %"] / 2

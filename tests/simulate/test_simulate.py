@@ -8,6 +8,7 @@ from solarstats.datasets import ensembles
 from solarstats.simulate.weather import Weather, clear_sky, days, irradiance, regular_grid
 from solarstats.solar import climatology
 from solarstats.studies.clearsky_qm import steps
+from solarstats.studies.clearsky_qm.evaluation import Design
 from solarstats.timeseries import calendars
 
 # Sites 0, 300 and 600 km along the equator.
@@ -50,11 +51,8 @@ def test_the_synthetic_data_have_the_papers_design_and_give_their_effects_back()
         "proleptic_gregorian",
     ]
     twin = ensembles.on_one_grid(native)
-    runs = {name: (name, run) for name, run in twin.runs.items()}
-    results = steps.evaluate(twin.observed, {}, runs, (2011, 2015), (2011, 2015), [])
-    found = ss.bias.fanova(steps.crossed(results["bias"].sel(version="raw")).mean("block"))
-    truth = xr.concat([twin.expected[name] - twin.expected["observed"] for name in runs], results["run"])
-    planted = ss.bias.fanova(steps.crossed(truth))
+    bias = steps.factorial_bias(steps.evaluate(twin, {"raw": Design({}, twin.runs, (), (2011, 2015))}))
+    found, planted = ss.bias.fanova(bias.mean("block")), steps.true_effects(twin, bias)
     for name in ("rcm_effect", "gcm_effect", "interaction"):
         assert xr.corr(found[name], planted[name]) > 0.8
 

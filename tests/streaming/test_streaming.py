@@ -131,8 +131,9 @@ def test_the_papers_design_with_its_fanova(cli):
         patch.setattr(tiles, "TILE_VALUES", 17 * 8000)
         assert cli("stream", "clearsky-qm", "-f", "paper.yml", "-p", "seed", 3, "-o", "out.zarr")[::2] == (0, "")
 
-    driven = {name: (name[0], run) for name, run in runs.items()}
-    bias = steps.evaluate(observed, reanalysis, driven, (2001, 2004), (2005, 2006), ["clearsky"])["bias"]
+    ensemble = ss.datasets.Ensemble(observed, runs, reanalysis)
+    designs = steps.choose_designs(ensemble, {"train": (2001, 2004), "test": (2005, 2006)})
+    bias = steps.evaluate(ensemble, designs)["second"]["bias"]
     bias = bias.sel(version=["raw", "clearsky"]).assign_coords(version=["raw", "corrected"])
     found = opened("out.zarr", "second")
     for name, expected in ss.bias.fanova(steps.crossed(bias), over="block", seed=3).assign(bias=bias).items():

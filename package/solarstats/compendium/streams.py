@@ -3,7 +3,6 @@
 import inspect
 import json
 from collections.abc import Callable, Mapping
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +10,10 @@ import xarray as xr
 
 from solarstats import datasets, streaming
 from solarstats._runtime import atomic, store
-from solarstats.bias.fitting import pooling_radius
 from solarstats.compendium import studies
-from solarstats.datasets.ensembles import onto
-from solarstats.errors import InputError, blaming, check_choice
+from solarstats.errors import InputError, check_choice
 from solarstats.io.write import provenance
-from solarstats.spatial.grids import space_dims
-from solarstats.studies.clearsky_qm import steps as bias_experiment
-from solarstats.studies.clearsky_qm import tiled as bias_tiled
+from solarstats.studies.clearsky_qm import steps as clearsky_qm
 from solarstats.studies.iberia import running as iberia
 
 FORMAT = 1
@@ -47,19 +42,7 @@ def perform(
 
 
 def _quantile_mapping(given: Mapping[str, Any], work: streaming.Session, progress: Progress) -> Path:
-    rim, ensemble = pooling_radius(given["method"]), _loaded(datasets.load_ensemble, given)
-    asked = {name: given[name] or ensemble.periods.get(name) for name in ("cross_train", "cross_test", "train", "test")}
-    years = bias_experiment.periods(ensemble.observed, ensemble.reanalysis or ensemble.runs, ensemble.runs, asked)
-    designs = bias_experiment.designs(ensemble.reanalysis, ensemble.runs, years)
-    if not designs or not space_dims(ensemble.observed):
-        raise InputError(f"{given['data']}: is too small to stream; use solarstats run")
-    sky = {} if ensemble.clearsky is None else {"clearsky": ensemble.clearsky}
-    fields: dict[Any, xr.DataArray] = {"observed": ensemble.observed}
-    for key, field in [*ensemble.by_key().items(), *sky.items()]:
-        with blaming(key if isinstance(key, str) else key[1]):
-            fields[key] = onto(field.chunk(), ensemble.observed)
-    each = partial(bias_tiled.study, designs=designs, method=given["method"], seed=given["seed"])
-    return streaming.map_tiles(each, fields, work, progress, rim)
+    return clearsky_qm.stream(_loaded(datasets.load_ensemble, given), given, work, progress)
 
 
 def _projection(given: Mapping[str, Any], work: streaming.Session, progress: Progress) -> Path:

@@ -1,4 +1,5 @@
 from . import azores as azores
+from . import clearsky_qm as clearsky_qm
 from . import diffuse as diffuse
 from . import gap_filling as gap_filling
 from . import iberia as iberia

@@ -1,56 +1,85 @@
-"""Figures of the quantile-mapping study. `results` is what `bias.experiment.evaluate` returns."""
+"""The figures of the quantile-mapping study."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from itertools import cycle
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from solarstats.datasets import Ensemble
+from solarstats.plots import maps
 from solarstats.plots.style import BLUE, COLOURS, DARK, GREY, MONTHS, PURPLE, WATTS, legend, panels, styled
-from solarstats.studies.clearsky_qm.steps import TITLES
+from solarstats.solar import climatology
+from solarstats.spatial import assign_regions
+from solarstats.spatial.grids import areas, places, space_dims
+from solarstats.studies.clearsky_qm.evaluation import MISSING, TITLES, Evaluations, Years, training_runs
+from solarstats.studies.clearsky_qm.steps import FEW_CELLS, NO_REGIONS, last_design, remaining_bias, terms
+from solarstats.studies.left_out import LeftOut, passes_on_left_out
+from solarstats.timeseries import calendars
+
+
+def plot_reference(ensemble: Ensemble) -> Figure | LeftOut:
+    """Map the long-term mean of the reference of an `ensemble`, if it has more than 16 cells."""
+    if not _makes_a_map(ensemble.observed):
+        return LeftOut()
+    mean = ensemble.observed.mean("time")
+    return maps.fields({"The reference": mean}, f"Mean GHI ({WATTS})", columns=1, diverging=False)
 
 
 @styled
-def one_year(series: Mapping[str, xr.DataArray], clear: xr.DataArray) -> Figure:
-    """A year of days at one place, under its clear sky."""
+def plot_one_year(cell: Ensemble, years: Mapping[str, Years]) -> Figure:
+    """Draw the first of the `years` in one `cell` under its clear sky, for the reference and up to two runs."""
+    year = (years.get("cross_train") or years["test"])[0]
+    sky = cell.clearsky
+    clear = climatology.clear_sky(*places(cell.observed)) if sky is None else climatology.of_field(sky)
+    series = [("Reference", cell.observed), *training_runs(cell).items()][:3]
     figure, axes = panels(len(series), height=0.7 + 1.4 * len(series), sharex=True, sharey=True)
-    for ax, (name, values), colour in zip(axes, series.items(), (DARK, *COLOURS), strict=False):
+    for ax, (name, field), colour in zip(axes, series, (DARK, *COLOURS), strict=False):
+        values = calendars.years(field, year, year)
         ax.plot(np.arange(1, clear.size + 1), clear, color=GREY, linestyle="--", label="Clear sky")
         ax.plot(values["time"].dt.dayofyear, values, ".", color=colour, markersize=3)
         ax.set(title=name, ylabel=f"GHI ({WATTS})", ylim=(0, None))
-    axes[-1].set(xlabel="Day of the year")
+    axes[-1].set(xlabel=f"Day of {year}")
     legend(figure)
     return figure
 
 
+@passes_on_left_out
 @styled
-def transfer(observed: np.ndarray, modelled: np.ndarray, curves: Mapping[str, tuple[np.ndarray, np.ndarray]]) -> Figure:
-    """Two samples' distribution functions, and each method's map from the one to the other."""
+def plot_transfer(transfer: xr.Dataset) -> Figure:
+    """Draw the two distribution functions in the `transfer` of `july_transfer`, and each method's transfer function."""
     figure, (left, right) = panels(1, 2, height=3.6)
-    for values, colour, name in ((observed, DARK, "Reference"), (modelled, PURPLE, "Model")):
-        left.ecdf(values[~np.isnan(values)], color=colour, label=name)
+    left.ecdf(transfer["observed"], color=DARK, label="Reference")
+    left.ecdf(transfer["modelled"], color=PURPLE, label="Model")
     left.set(xlabel=f"GHI ({WATTS})", ylabel="Share of days below")
     right.axline((0, 0), slope=1, color=GREY, linewidth=0.8)
-    for (method, (x, y)), colour, dashes in zip(curves.items(), COLOURS, (":", "--", "-"), strict=False):
-        right.plot(x, y, dashes, color=colour, label=TITLES[method])
+    for curve, colour, dashes in zip(transfer["corrected"], cycle(COLOURS), cycle((":", "--", "-"))):
+        right.plot(curve["ghi"], curve, dashes, color=colour, label=TITLES[curve["method"].item()])
     right.set(xlabel=f"Modelled GHI ({WATTS})", ylabel=f"Corrected GHI ({WATTS})")
     legend(figure, 5)
     return figure
 
 
 @styled
-def monthly(results: xr.Dataset, version: str) -> Figure:
-    """Each run's bias in the monthly mean, and its ratio of standard deviations: raw, and as `version`."""
+def plot_monthly(evaluations: Evaluations, design: str) -> Figure | LeftOut:
+    """Draw each run's monthly bias and ratio of standard deviations, in one `design` of the `evaluations`.
+
+    Runs that could not be corrected are drawn as the "second".
+    """
+    if design == "second" and "raw" in evaluations:
+        design = "raw"
+    if design not in evaluations:
+        return MISSING[design]
+    results = evaluations[design]
+    truth, version = results.sel(version="observed"), results.attrs["shown"]
+    bias, ratio = results["mean"] - truth["mean"], results["sd"] / truth["sd"]
     figure, axes = panels(1, 2, height=3.7)
-    truth = results.sel(version="observed")
-    for ax, values, neutral in zip(
-        axes, (results["mean"] - truth["mean"], results["sd"] / truth["sd"]), (0, 1), strict=True
-    ):
+    for ax, values, neutral in zip(axes, (bias, ratio), (0, 1), strict=True):
         ax.axhline(neutral, color=DARK, linewidth=0.6)
-        for run, colour in zip(results["run"].values, COLOURS * 9, strict=False):
+        for run, colour in zip(results["run"].values, cycle(COLOURS)):
             ax.plot(values["month"], values.sel(version="raw", run=run), color=colour, label=run)
             if version != "raw":
                 ax.plot(values["month"], values.sel(version=version, run=run), "--", color=colour)
@@ -61,12 +90,145 @@ def monthly(results: xr.Dataset, version: str) -> Figure:
     return figure
 
 
+def plot_first_year(evaluations: Evaluations, ensemble: Ensemble) -> Figure | LeftOut:
+    """Map each run's percent bias in the first block of each design of the `evaluations` of an `ensemble`."""
+    if not _makes_a_map(ensemble.observed):
+        return LeftOut()
+    fields = {}
+    for name, results in reversed(list(evaluations.items())):
+        driver = "/reanalysis" if name == "first" and ensemble.reanalysis else ""
+        bias = results["percent"].sel(version=results.attrs["shown"]).isel(block=0)
+        fields |= {f"{run}{driver}, {bias['block'].item()}": bias.sel(run=run) for run in bias["run"].values}
+    return maps.fields(fields, "Bias of the mean (%)")
+
+
+def plot_later_years(evaluations: Evaluations) -> Figure | LeftOut:
+    """Map the other years of the last design of the `evaluations`, for up to six years and four runs."""
+    results = last_design(evaluations)
+    yearly = results["block"][0] <= 9999  # a month is written as 202406
+    if not (_makes_a_map(results) and yearly and 1 < results.sizes["block"] <= 6 and results.sizes["run"] <= 4):
+        return LeftOut()
+    later = results["percent"].sel(version=results.attrs["shown"]).isel(block=slice(1, None))
+    return maps.matrix(later, "block", "run", "Bias of the mean (%)", centre=0)
+
+
+def plot_by_year(evaluations: Evaluations, earlier: bool = False) -> Figure | LeftOut:
+    """Draw boxes of the cells' percent bias by block, for the last design of the `evaluations` or an `earlier` one."""
+    if not space_dims(last_design(evaluations)) or (earlier and len(evaluations) < 2):
+        return LeftOut()
+    results = evaluations["first"] if earlier else last_design(evaluations)
+    versions = ("raw", results.attrs["shown"])
+    return _boxes(
+        {TITLES.get(name, name): results["percent"].sel(version=name) for name in versions}, "block", "Bias (%)"
+    )
+
+
+def plot_regions(ensemble: Ensemble) -> Figure | LeftOut:
+    """Map the regions of an `ensemble`."""
+    return NO_REGIONS if ensemble.regions is None else maps.regions(_regions(ensemble))
+
+
+def plot_by_region(evaluations: Evaluations, ensemble: Ensemble) -> Figure | LeftOut:
+    """Draw boxes of the percent bias that remains in each design of the `evaluations`, by region of the `ensemble`."""
+    if ensemble.regions is None:
+        return NO_REGIONS
+    region, biases = _regions(ensemble), remaining_bias(evaluations)
+    fields = {f"{name.capitalize()} design": bias.assign_coords(region=region) for name, bias in biases.items()}
+    return _boxes(fields, "region", "Bias (%)")
+
+
 @styled
-def boxes(panel_values: Mapping[str, pd.DataFrame], by: str, label: str) -> Figure:
-    """Box plots of the column `value` by the column `by`, side by side for each `run`."""
-    figure, axes = panels(len(panel_values), height=1 + 2.1 * len(panel_values), sharex=True, sharey=True)
-    every = list(dict.fromkeys(run for table in panel_values.values() for run in table["run"].unique()))
-    for ax, (title, table) in zip(axes, panel_values.items(), strict=True):
+def plot_clear_sky_index(evaluations: Evaluations) -> Figure:
+    """Draw boxes of the clear-sky index in the last design of the `evaluations`, for each run and version."""
+    index = last_design(evaluations)["kc"]
+    versions, count = index["version"].values[1:], index.sizes["run"]
+    figure, (ax,) = panels(height=3.4)
+
+    def box(kc: xr.DataArray, place: float, colour: str, name: str) -> None:
+        five = dict(zip(("whislo", "q1", "med", "q3", "whishi"), kc.values, strict=True))
+        ax.bxp([five], [place], widths=0.7 / max(count, 2), showfliers=False, label=name, **_box_look(colour))
+
+    box(index.sel(version="observed")[0], 0, GREY, "Reference")
+    for column, version in enumerate(versions, start=1):
+        for place, (run, colour) in enumerate(zip(index["run"].values, cycle(COLOURS))):
+            box(index.sel(version=version, run=run), column + 0.8 * ((place + 0.5) / count - 0.5), colour, run)
+    ax.axhline(1, color=DARK, linewidth=0.6)
+    ax.set_xticks(range(len(versions) + 1), ["Reference", *(TITLES.get(version, version) for version in versions)])
+    ax.set(ylabel="Clear-sky index")
+    legend(figure, math.ceil((count + 1) / math.ceil((count + 1) / 5)))
+    return figure
+
+
+@passes_on_left_out
+def plot_fanova(parts: xr.Dataset, corrected: bool = False, own_scales: bool = False) -> Figure | LeftOut:
+    """Map the raw or `corrected` terms of the `parts` of `decompose` or `true_effects`.
+
+    They share a scale, with dots where the interval excludes zero, unless they have their `own_scales`.
+    """
+    if not _makes_a_map(parts) or (corrected and parts.sizes["version"] == 1):
+        return LeftOut()
+    found = terms(parts.isel(version=-1 if corrected else 0))
+    if own_scales:
+        return maps.fields(_by_term(found["estimate"]), WATTS, free=True)
+    significant = _by_term(found["low"] * found["high"] > 0) if "low" in found else None
+    return maps.fields(_by_term(found["estimate"]), f"Bias ({WATTS})", dotted=significant)
+
+
+@passes_on_left_out
+@styled
+def plot_mean_effects(effects: pd.DataFrame, ensemble: Ensemble) -> Figure | LeftOut:
+    """Draw the last version of the `effects` of `mean_effects`, for an `ensemble` with too few cells for maps."""
+    if _makes_a_map(ensemble.observed):
+        return LeftOut()
+    table = effects.loc[effects.index[-1][0]]
+    figure, (ax,) = panels(height=0.9 + 0.28 * len(table))
+    ax.axvline(0, color=GREY, linewidth=0.8)
+    ax.hlines(range(len(table)), table["low"], table["high"], color=BLUE)
+    ax.plot(table["estimate"], range(len(table)), "o", color=BLUE, markersize=4)
+    ax.set_yticks(range(len(table)), table.index)
+    ax.invert_yaxis()
+    ax.set(xlabel=f"Bias ({WATTS})")
+    return figure
+
+
+@passes_on_left_out
+def plot_fanova_by_region(parts: xr.Dataset, ensemble: Ensemble) -> Figure | LeftOut:
+    """Draw boxes of the terms in the last version of the `parts`, by region of the `ensemble`."""
+    if ensemble.regions is None or not _makes_a_map(parts):
+        return LeftOut()
+    estimates = terms(parts.isel(version=-1))["estimate"].rename(term="run")
+    return _boxes({"": estimates.assign_coords(region=_regions(ensemble))}, "region", f"Bias ({WATTS})")
+
+
+@passes_on_left_out
+def plot_shares(parts: xr.Dataset) -> Figure | LeftOut:
+    """Map each term's share of the variance between the runs, in the last version of the `parts`."""
+    if not _makes_a_map(parts):
+        return LeftOut()
+    shares = {title: 100 * parts[f"{title.lower()}_share"].isel(version=-1) for title in ("RCM", "GCM", "Interaction")}
+    return maps.fields(shares, "Share of the variance between runs (%)", columns=3, diverging=False, limit=100)
+
+
+def _makes_a_map(field: xr.DataArray | xr.Dataset) -> bool:
+    return areas(field).size > FEW_CELLS
+
+
+def _by_term(values: xr.DataArray) -> dict[str, xr.DataArray]:
+    return {term: values.sel(term=term) for term in values["term"].values}
+
+
+def _regions(ensemble: Ensemble) -> xr.DataArray:
+    assert ensemble.regions is not None
+    return assign_regions(ensemble.observed, ensemble.regions).where(ensemble.observed.notnull().any("time"))
+
+
+@styled
+def _boxes(fields: Mapping[str, xr.DataArray], by: str, label: str) -> Figure:
+    """A panel for each field, with box plots of its cells by the coordinate `by`, side by side for each `run`."""
+    tables = {title: field.to_dataframe("value").reset_index() for title, field in fields.items()}
+    figure, axes = panels(len(tables), height=1 + 2.1 * len(tables), sharex=True, sharey=True)
+    every = list(dict.fromkeys(run for table in tables.values() for run in table["run"].unique()))
+    for ax, (title, table) in zip(axes, tables.items(), strict=True):
         table = table.dropna(subset="value")
         groups, runs = sorted(table[by].unique()), table["run"].unique()
         for place, run in enumerate(runs):
@@ -78,46 +240,6 @@ def boxes(panel_values: Mapping[str, pd.DataFrame], by: str, label: str) -> Figu
         ax.set_xticks(range(len(groups)), list(map(str, groups)), rotation=60 if len(groups) > 8 else 0)
         ax.set(title=title, ylabel=label)
     legend(figure)
-    return figure
-
-
-@styled
-def clear_index(results: xr.Dataset, versions: Sequence[str]) -> Figure:
-    """Boxes of the clear-sky index: the reference's, and each run's in each version."""
-    figure, (ax,) = panels(height=3.4)
-    count = results.sizes["run"]
-
-    def box(ax: Axes, kc: xr.DataArray, place: float, colour: str, name: str) -> None:
-        five = dict(zip(("whislo", "q1", "med", "q3", "whishi"), kc.values, strict=True))
-        ax.bxp([five], [place], widths=0.7 / max(count, 2), showfliers=False, label=name, **_box_look(colour))
-
-    box(ax, results["kc"].sel(version="observed")[0], 0, GREY, "Reference")
-    for column, version in enumerate(versions, start=1):
-        for place, (run, colour) in enumerate(zip(results["run"].values, COLOURS * 9, strict=False)):
-            box(
-                ax,
-                results["kc"].sel(version=version, run=run),
-                column + 0.8 * ((place + 0.5) / count - 0.5),
-                colour,
-                run,
-            )
-    ax.axhline(1, color=DARK, linewidth=0.6)
-    ax.set_xticks(range(len(versions) + 1), ["Reference", *(TITLES[version] for version in versions)])
-    ax.set(ylabel="Clear-sky index")
-    legend(figure, math.ceil((count + 1) / math.ceil((count + 1) / 5)))
-    return figure
-
-
-@styled
-def effects(table: pd.DataFrame) -> Figure:
-    """Named effects at one place: `estimate` with its interval from `low` to `high`."""
-    figure, (ax,) = panels(height=0.9 + 0.28 * len(table))
-    ax.axvline(0, color=GREY, linewidth=0.8)
-    ax.hlines(range(len(table)), table["low"], table["high"], color=BLUE)
-    ax.plot(table["estimate"], range(len(table)), "o", color=BLUE, markersize=4)
-    ax.set_yticks(range(len(table)), table.index)
-    ax.invert_yaxis()
-    ax.set(xlabel=f"Bias ({WATTS})")
     return figure
 
 
