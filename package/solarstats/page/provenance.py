@@ -12,12 +12,16 @@ from solarstats.page.showing import text
 from solarstats.page.tables import table
 from solarstats.spatial.grids import space_dims
 from solarstats.studies.formatting import literal
+from solarstats.studies.left_out import LeftOut
 from solarstats.timeseries import calendars
 from solarstats.timeseries.axis import describe, step_of
 
 
-def source(data: xr.Dataset | Ensemble | Area) -> None:
+def source(data: xr.Dataset | Ensemble | Area | LeftOut) -> None:
     """Show the kind, source and period of a study's `data`, and a station's place."""
+    if isinstance(data, LeftOut):
+        text(data)
+        return
     if isinstance(data, Ensemble | Area):
         step = "monthly" if calendars.spacing(data.observed["time"]).min(initial=3e6) > 2e6 else "daily"
         origin(data.about, f", with {step} values from {calendars.span(data.observed)}")

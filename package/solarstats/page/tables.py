@@ -20,6 +20,7 @@ def table(
     caption: str,
     *,
     digits: int | Mapping[str, int] = 3,
+    other_digits: int = 3,
     rows: Iterable[str] | None = None,
     labels: Mapping[str, str] | None = None,
     shown: pd.DataFrame | LeftOut | None = None,
@@ -32,8 +33,8 @@ def table(
     ----------
     frame, name, caption
         The table, the name of its file in tables/, and its caption.
-    digits
-        Decimals for all columns, or by column; one that is not named gets three.
+    digits, other_digits
+        Decimals for all columns; or by column, with those for any column that is not named.
     rows
         The rows to show, as far as the table has them.
     labels
@@ -54,7 +55,7 @@ def table(
         view = view.loc[[row for row in dict.fromkeys(rows) if row in view.index]]
     styler = Styler(view.rename_axis(index=[None] * view.index.nlevels, columns=None), uuid=name, cell_ids=False)
     for column in view:
-        styler.format(partial(_cell, digits=digits if isinstance(digits, int) else digits.get(column, 3)), [column])
+        styler.format(partial(_cell, digits=digits if isinstance(digits, int) else digits.get(column, other_digits)), [column])
     for axis in ("index", "columns"):
         styler.format_index(lambda label: html.escape(str((labels or {}).get(label, label))), axis=axis)
     if isinstance(bold, pd.DataFrame):

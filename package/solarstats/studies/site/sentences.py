@@ -1,6 +1,5 @@
 """The sentences of the report for one place."""
 
-from collections.abc import Callable
 
 import pandas as pd
 import xarray as xr
@@ -14,12 +13,6 @@ from solarstats.studies.site.steps import KWH_A_YEAR, best_tilt
 
 def heading(name: str) -> str:
     return f"## {literal(name)}" if name else ""
-
-
-def if_given(show: Callable[[xr.Dataset], None], record: xr.Dataset | LeftOut) -> str:
-    if not isinstance(record, LeftOut):
-        show(record)
-    return ""
 
 
 def record_heading(record: xr.Dataset | LeftOut) -> str:
