@@ -94,7 +94,7 @@ def plot_first_year(evaluations: Evaluations, ensemble: Ensemble) -> Figure | Le
     """Map each run's percent bias in the first block of each design of the `evaluations` of an `ensemble`."""
     if not _makes_a_map(ensemble.observed):
         return LeftOut()
-    fields = {}
+    fields: dict[str, xr.DataArray] = {}
     for name, results in reversed(list(evaluations.items())):
         driver = "/reanalysis" if name == "first" and ensemble.reanalysis else ""
         bias = results["percent"].sel(version=results.attrs["shown"]).isel(block=0)

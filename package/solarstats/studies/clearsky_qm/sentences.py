@@ -1,7 +1,7 @@
 """The sentences that report the quantile-mapping study's results."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 import xarray as xr
@@ -12,7 +12,7 @@ from solarstats.studies.clearsky_qm.steps import against_peers
 from solarstats.studies.formatting import counted
 from solarstats.studies.left_out import LeftOut, passes_on_left_out
 
-Table = pd.DataFrame | LeftOut
+Table: TypeAlias = pd.DataFrame | LeftOut
 
 
 def parameters(

@@ -90,8 +90,9 @@ def run(
     ensemble = regrid_runs(load_ensemble(data, resolution=resolution, seed=seed, **options))
     years = choose_periods(ensemble, cross_train, cross_test, train, test)
     evaluations = evaluate(ensemble, choose_designs(ensemble, years), method, extra_methods)
-    bias = factorial_bias(evaluations)
-    parts = decompose(bias, seed)
+    bias: Any = factorial_bias(evaluations)  # if it is left out, the steps below pass that on
+    parts: Any = decompose(bias, seed)
+    known: Any = true_effects(ensemble, bias)
     return {
         "ensemble": ensemble,
         "years": years,
@@ -104,7 +105,7 @@ def run(
         "parts": parts,
         "fanova": mean_effects(bias, seed),
         "shares": variance_shares(parts),
-        "recovery": score_recovery(parts, true_effects(ensemble, bias)),
+        "recovery": score_recovery(parts, known),
     }
 
 
@@ -119,7 +120,7 @@ def regrid_runs(ensemble: Ensemble) -> Ensemble:
 def central_cells(ensemble: Ensemble, radius: int = 0) -> Ensemble:
     """Cut an `ensemble` on one grid down to the cell with data nearest its middle, and those within a `radius`."""
     lat, lon = places(ensemble.observed)
-    apart = np.hypot(lat - lat.mean(), lon - lon.mean()).where(ensemble.observed.notnull().any("time").variable)
+    apart = xr.ufuncs.hypot(lat - lat.mean(), lon - lon.mean()).where(ensemble.observed.notnull().any("time").variable)
     middle = dict(zip(apart.dims, np.unravel_index(np.nanargmin(apart), apart.shape), strict=True))
     cells = {dim: slice(max(at - radius, 0), at + radius + 1) if radius else at for dim, at in middle.items()}
     return Ensemble(
@@ -315,7 +316,8 @@ def _run_tile(
         results = by_version_and_run(versions)
         groups[title] = results.reindex(block=blocks(truth))
         if is_factorial(results["bias"]):
-            groups[title] = groups[title].merge(decompose(crossed(results["bias"]), seed), compat="override")
+            parts: Any = decompose(crossed(results["bias"]), seed)
+            groups[title] = groups[title].merge(parts, compat="override")
         groups |= {f"{title}/{name}": run.to_dataset(name="ghi") for name, run in corrected.items()}
     return groups
 
