@@ -1,6 +1,7 @@
 """The pages of the Python reference: one for each public module, made from its docstrings."""
 
 import inspect
+import re
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -22,14 +23,16 @@ def public_methods(owner: type) -> list[str]:
 
 
 def write(folder: Path) -> None:
-    """Write the pages into a folder of the book."""
+    """Write the pages into a folder of the book. The names that a module's docstring mentions come first."""
     folder.mkdir(exist_ok=True)
     for module in public_modules():
         name = module.__name__
         members = {each: getattr(module, each) for each in module.__all__}
+        mentioned = re.findall(r"`(\w+)`", module.__doc__ or "")
         callables = sorted(
-            filter(lambda each: callable(members[each]), members), key=lambda each: _place(members[each])
+            (each for each in members if callable(members[each])), key=lambda each: _place(members[each])
         )
+        callables = list(dict.fromkeys([*(each for each in mentioned if each in callables), *callables]))
         directives = [f".. automodule:: {name}", *(_directive(each, members[each]) for each in callables)]
         title = name.removeprefix("solarstats.")
         text = f"# {title}\n\n```{{eval-rst}}\n" + "\n\n".join(directives) + "\n```\n"

@@ -55,7 +55,9 @@ def table(
         view = view.loc[[row for row in dict.fromkeys(rows) if row in view.index]]
     styler = Styler(view.rename_axis(index=[None] * view.index.nlevels, columns=None), uuid=name, cell_ids=False)
     for column in view:
-        styler.format(partial(_cell, digits=digits if isinstance(digits, int) else digits.get(column, other_digits)), [column])
+        styler.format(
+            partial(_cell, digits=digits if isinstance(digits, int) else digits.get(column, other_digits)), [column]
+        )
     for axis in ("index", "columns"):
         styler.format_index(lambda label: html.escape(str((labels or {}).get(label, label))), axis=axis)
     if isinstance(bold, pd.DataFrame):

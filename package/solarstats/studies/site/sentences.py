@@ -1,6 +1,5 @@
 """The sentences of the report for one place."""
 
-
 import pandas as pd
 import xarray as xr
 
