@@ -1,7 +1,17 @@
 import pytest
 
 from solarstats.bias.methods import METHODS
-from solarstats.errors import DataWarning, InputError, blaming, check_choice, collected, naming, once, unknown, warn
+from solarstats.errors import (
+    DataWarning,
+    InputError,
+    check_choice,
+    collect_warnings,
+    deduplicate_warnings,
+    prefix_errors,
+    prefix_warnings,
+    unknown,
+    warn,
+)
 from solarstats.separation import MODELS
 
 
@@ -9,12 +19,16 @@ def test_blame_names_the_file_and_keeps_the_class():
     class Narrow(InputError):
         pass
 
-    with pytest.raises(Narrow, match=r"^a\.zip: b c\.csv: is empty$"), blaming("a.zip"), blaming("b\nc.csv"):
+    with (
+        pytest.raises(Narrow, match=r"^a\.zip: b c\.csv: is empty$"),
+        prefix_errors("a.zip"),
+        prefix_errors("b\nc.csv"),
+    ):
         raise Narrow("is empty")
 
 
 def test_collected_warnings_are_still_named_and_thinned():
-    with collected() as said, naming("site.csv"), once():
+    with collect_warnings() as said, prefix_warnings("site.csv"), deduplicate_warnings():
         warn("3 days are missing")
         warn("12 days are missing")
     assert [(type(each), str(each)) for each in said] == [(DataWarning, "site.csv: 3 days are missing")]

@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 
 import solarstats as ss
-from solarstats.errors import collected
+from solarstats.errors import collect_warnings
 from support import station
 
 CLEAN = station(("ghi", "dni", "dhi"), days=2, step="10min", cloud=0.1)
@@ -18,13 +18,13 @@ MAY = POTSDAM["time"].dt.month == 5
 
 def loaded(public, name):
     public(name)
-    with collected():
+    with collect_warnings():
         return ss.datasets.load_station(name)
 
 
 def screened(record):
     """The station after `screen`, and the warnings."""
-    with collected() as said:
+    with collect_warnings() as said:
         return ss.screen(record)[0], [str(each) for each in said]
 
 

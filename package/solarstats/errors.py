@@ -95,7 +95,7 @@ def warn(message: str | DataWarning) -> None:
 
 
 @contextmanager
-def collected() -> Iterator[list[DataWarning]]:
+def collect_warnings() -> Iterator[list[DataWarning]]:
     """Keep the package's warnings in a list instead. Unlike `warnings.catch_warnings`, that is safe among threads."""
     said: list[DataWarning] = []
     token = _collector.set(said)
@@ -148,25 +148,25 @@ def check_count(count: object, name: str, least: int = 1) -> None:
 
 
 @contextmanager
-def once() -> Iterator[None]:
+def deduplicate_warnings() -> Iterator[None]:
     """Pass on only the first of the package's warnings that differ in nothing but their numbers."""
-    with collected() as said:
+    with collect_warnings() as said:
         yield
     for warning in {re.sub(r"[-\d.,]+", "", str(each)): each for each in reversed(said)}.values():
         warn(warning)
 
 
 @contextmanager
-def naming(source: object) -> Iterator[None]:
+def prefix_warnings(source: object) -> Iterator[None]:
     """Put the name of a file in front of the package's warnings from inside."""
-    with collected() as said:
+    with collect_warnings() as said:
         yield
     for warning in said:
         warn(f"{source}: {warning}")
 
 
 @contextmanager
-def blaming(source: object) -> Iterator[None]:
+def prefix_errors(source: object) -> Iterator[None]:
     """Put the name of a file in front of any InputError raised inside, which keeps its class."""
     try:
         yield

@@ -6,7 +6,7 @@ import pvlib
 import pytest
 
 import solarstats as ss
-from solarstats.errors import collected
+from solarstats.errors import collect_warnings
 from solarstats.solar.transposition import tilted
 
 POTSDAM = ss.datasets.load_station("dwd-try/potsdam")[["ghi", "dhi"]]
@@ -37,7 +37,7 @@ def chain(record, tilt):
 def golden(public):
     """Six months of quarter hours in which the clock and the sensors were sound."""
     public("nrel-golden")
-    with collected():
+    with collect_warnings():
         record = ss.datasets.load_station("nrel-golden").sel(time=slice("2020-05-01", "2020-10-31"))
     return record.fillna(0)  # the file lacks an hour of each night
 

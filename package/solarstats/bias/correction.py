@@ -12,7 +12,7 @@ from solarstats._runtime import store
 from solarstats.bias.inputs import check_magnitudes, paired_means, prepare
 from solarstats.bias.methods import METHODS
 from solarstats.bias.transfer import apply_by_cell
-from solarstats.errors import DataWarning, InputError, blaming, warn
+from solarstats.errors import DataWarning, InputError, prefix_errors, warn
 from solarstats.spatial.grids import conformed, space_dims
 
 FORMAT = 1
@@ -164,7 +164,7 @@ def load(path: str | os.PathLike[str]) -> Correction:
     >>> round(float((maps.modelled - maps.observed).mean()), 6)
     30.0
     """
-    with blaming(path), store.open_dataset(Path(path).expanduser()) as maps:
+    with prefix_errors(path), store.open_dataset(Path(path).expanduser()) as maps:
         found = maps.attrs.get("solarstats_correction_format")
         if found is None:
             raise InputError("is not a saved correction; give a file that Correction.save wrote")

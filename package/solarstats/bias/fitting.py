@@ -12,7 +12,7 @@ from solarstats.bias.inputs import prepare
 from solarstats.bias.kernels import LEVELS
 from solarstats.bias.methods import METHODS
 from solarstats.bias.transfer import RADII, WINDOWS, Pooling
-from solarstats.errors import InputError, check_choice, collected, warn
+from solarstats.errors import InputError, check_choice, collect_warnings, warn
 from solarstats.solar import climatology
 from solarstats.spatial.grids import conformed
 from solarstats.timeseries import calendars
@@ -109,7 +109,7 @@ def correct_tile(
     """Fit `years` of `modelled` to `observed`, and correct `target`. With `maps`, the fit is a second group."""
     lacking = "some cells have no data in some or all seasons, and give NaN"
     modelled, correction = calendars.years(fields["modelled"], *years), None
-    with collected() as said, suppress(NothingToFit):
+    with collect_warnings() as said, suppress(NothingToFit):
         correction = fit(fields["observed"], modelled, method, clearsky=fields.get("clearsky"), **options)
     if correction is None:
         warn(lacking)

@@ -8,7 +8,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from solarstats.cli.terminal import progress
-from solarstats.errors import InputError, blaming, warn
+from solarstats.errors import InputError, prefix_errors, warn
 
 _IN_MEMORY_VALUES = 20_000_000
 
@@ -61,7 +61,7 @@ def correct(
             for role, paths in files.items()
         }
         for role in [role for role in fields if role != "observed"]:
-            with blaming(files[role][0]):
+            with prefix_errors(files[role][0]):
                 if regrid:
                     fields[role] = ensembles.onto(fields[role], fields["observed"])
                 elif role == "modelled":
@@ -79,7 +79,7 @@ def correct(
         if large and space_dims(run) and places(run)[0].size == places(pair[1])[0].size:
             parts = {"modelled": pair[1] if apply_to else run, "observed": pair[0], "target": run}
             parts |= {"clearsky": fields["clearsky"]} if clearsky else {}
-            with blaming(both):
+            with prefix_errors(both):
                 parts = {name: conformed(part, parts["modelled"], (name, "modelled")) for name, part in parts.items()}
                 years = pair[1]["time"].dt.year.values[[0, -1]].tolist()
                 each = partial(correct_tile, years=years, method=method, maps=bool(save), by=by, neighbours=neighbours)
@@ -90,12 +90,12 @@ def correct(
             if save:
                 streaming.publish(result / "maps", save)
         else:
-            with blaming(both):
+            with prefix_errors(both):
                 correction = bias.fit(
                     pair[0], pair[1], method, clearsky=fields.get("clearsky"), by=by, neighbours=neighbours
                 )
                 correction = correction.compute() if correction.maps.chunks else correction
-            with blaming(files[role][0]):
+            with prefix_errors(files[role][0]):
                 corrected = correction.apply(run)
             write_field(corrected, out, inputs)
             if save:
@@ -137,7 +137,7 @@ def regrid(
         cells, maps = places(targets)[0].size, field.size // places(field)[0].size
         if maps * cells * (2 + draws) > _IN_MEMORY_VALUES or workers or scheduler:
             field = field.chunk()
-        with blaming(f"{paths[0]} onto {onto}"):
+        with prefix_errors(f"{paths[0]} onto {onto}"):
             options = {"extrapolate": extrapolate, "draws": draws, "sill": sill, "nugget": nugget, "seed": seed}
             result = regridding.regrid(field, targets, method, **options)  # type: ignore[arg-type]
             stride = math.ceil(field.size / _IN_MEMORY_VALUES)

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from solarstats.cli.terminal import progress
-from solarstats.errors import InputError, blaming, one_line
+from solarstats.errors import InputError, one_line, prefix_errors
 
 Files = Annotated[
     list[Path], Argument(metavar="FILE...", help="Files of one place: a table, or a format that it knows.")
@@ -112,7 +112,7 @@ def fill(
                 raise InputError(f"{files[0]}: has no Fill Flag column; leave --refill out")
             station = checks.without_flagged(station)
         update("fill", 1, 3)
-        with blaming(files[0]):
+        with prefix_errors(files[0]):
             result = gapfill.fill(station, method, max_gap, reference=guide, ends=ends, seed=seed)
         update("fill", 2, 3)
         write_csv(result, out)
@@ -153,11 +153,11 @@ def split(
         if calibrate_on:
             measured = read_reference(calibrate_on, options)
             update("split", 1, 3)
-            with blaming(calibrate_on[0]):
+            with prefix_errors(calibrate_on[0]):
                 measured = average(screening.screen(measured)[0], step_of(station))
                 chosen = separation.calibrate(measured, "learned" if model == "auto" else model, seed=seed)
         update("split", 2, 3)
-        with blaming(files[0]):
+        with prefix_errors(files[0]):
             result = separation.separate(station, chosen)
         write_csv(result.assign(ghi=station["ghi"])[["ghi", "dhi", "dni", "diffuse_fraction"]], out)
     used = f"the model {result.attrs['model']}, meant for steps of {result.attrs['meant_for']}"

@@ -13,7 +13,7 @@ from solarstats._runtime import store
 from solarstats.datasets import networks, registry
 from solarstats.datasets.ensembles import daily_field, onto
 from solarstats.datasets.loading import given_options
-from solarstats.errors import InputError, blaming, naming, warn
+from solarstats.errors import InputError, prefix_errors, prefix_warnings, warn
 from solarstats.io import read_grid, read_network, read_regions
 from solarstats.io.area import Area
 from solarstats.io.paths import title_of
@@ -169,7 +169,7 @@ def _own_runs(hindcast: Any, baseline: Any, future: Any) -> dict[str, Any]:
     like = next(iter(fields[0].values()), None)
     for each in fields:
         for name, run in each.items():
-            with blaming(name):
+            with prefix_errors(name):
                 calendars.check_daily(run, "its run")
                 each[name] = onto(run, like)  # type: ignore[arg-type]
     if hindcast is not None:
@@ -181,7 +181,7 @@ def _own_runs(hindcast: Any, baseline: Any, future: Any) -> dict[str, Any]:
 def _field_or_map(files: Any) -> xr.DataArray:
     paths = registry.locate(files)
     field = without_lone_dims(read_grid(paths))
-    with blaming(paths[0]), naming(paths[0]):
+    with prefix_errors(paths[0]), prefix_warnings(paths[0]):
         quantities.check_ghi(field, str(field.name))
         return field if field.sizes.get("time", 1) == 1 else daily_means(field)
 
@@ -205,7 +205,7 @@ def _cloud_cover(files: Any) -> xr.DataArray:
     """Daily fractions. A model's layers are overlapped first if they come more often than daily."""
     paths: list[Path] = registry.locate(files)
     field = read_grid(paths)
-    with blaming(paths[0]):
+    with prefix_errors(paths[0]):
         unit = str(field.attrs["units"]).strip().lower()
         if unit not in ("%", "percent", "1", "", "fraction", "(0 - 1)"):
             raise InputError(f"{field.name} has the units {unit!r}; give cloud cover in % or as a fraction")

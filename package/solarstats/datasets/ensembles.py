@@ -9,7 +9,7 @@ import xarray as xr
 from solarstats._runtime import store
 from solarstats.datasets import modelled, registry
 from solarstats.datasets.loading import given_options
-from solarstats.errors import InputError, blaming, naming
+from solarstats.errors import InputError, prefix_errors, prefix_warnings
 from solarstats.io import read_grid, read_regions, read_station
 from solarstats.io.ensemble import Ensemble
 from solarstats.regridding import block_mean, regrid
@@ -113,7 +113,7 @@ def daily_field(files: Any, variable: str | None = None, units: str | None = Non
     """The user's files as daily means of GHI, which may be the `clear` sky's. Any other quantity is refused."""
     paths = registry.locate(files)
     field = without_lone_dims(read_grid(paths, variable=variable, units=units))
-    with blaming(paths[0]), naming(paths[0]):
+    with prefix_errors(paths[0]), prefix_warnings(paths[0]):
         quantities.check_ghi(field, str(field.name), *([quantities.CLEAR_SKY] if clear else []))
         return daily_means(field)
 
@@ -126,7 +126,7 @@ def on_one_grid(ensemble: Ensemble) -> Ensemble:
     def regridded(fields: Mapping[str, xr.DataArray]) -> dict[str, xr.DataArray]:
         result = {}
         for name, field in fields.items():
-            with blaming(name):
+            with prefix_errors(name):
                 result[name] = onto(field, observed).where(held).compute()
         return result
 

@@ -7,7 +7,7 @@ from typing import Any
 import xarray as xr
 
 from solarstats.datasets import readers, registry
-from solarstats.errors import InputError, check_choice, collected, warn
+from solarstats.errors import InputError, check_choice, collect_warnings, warn
 from solarstats.io import read_station
 from solarstats.io.paths import title_of
 from solarstats.io.stations.formats import kind_of
@@ -74,7 +74,7 @@ def load_station(data: Any, **options: Any) -> xr.Dataset:
         raise InputError(f"{data}: is a set of model runs, not a station; see: solarstats data list")
     if given:
         raise InputError(f"{data}: a data set knows its own {', '.join(given)}; leave that out, or give a file")
-    with collected() as said:
+    with collect_warnings() as said:
         station = getattr(readers, dataset.reader)(paths, **record.get("options", {}))
     for warning in said:  # under the set's name, since its files' place on this machine means nothing to a reader
         warn(f"{data}: {str(warning).partition(': ')[2]}")

@@ -9,7 +9,7 @@ import xarray as xr
 from solarstats.datasets import registry
 from solarstats.datasets.areas import load_area
 from solarstats.datasets.ensembles import daily_field
-from solarstats.errors import InputError, blaming
+from solarstats.errors import InputError, prefix_errors
 from solarstats.simulate.areas import PLACE_YEARS, place
 from solarstats.spatial import footprint
 
@@ -55,6 +55,6 @@ def load_members(models: Any, station: xr.Dataset, seed: int = 0) -> Members:
 def _near(runs: Mapping[str, xr.DataArray], station: xr.Dataset) -> dict[str, xr.DataArray]:
     near = {}
     for name, run in runs.items():
-        with blaming(name):
+        with prefix_errors(name):
             near[name] = footprint.near(run, station, _REACH_KM).compute()
     return near

@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from solarstats._runtime import store
-from solarstats.errors import InputError, blaming, warn
+from solarstats.errors import InputError, prefix_errors, warn
 from solarstats.io.grids.reading import read_grid
 from solarstats.io.paths import Paths, expanded
 from solarstats.io.stations.record import parsing
@@ -61,7 +61,7 @@ def read_members(files: Paths | Mapping[str, Paths], lat: float, lon: float) -> 
     members: dict[str, xr.DataArray] = {}
     for name, paths in groups.items():
         field = read_grid(paths) if store.is_dataset(paths[0]) else None
-        with blaming(paths[0]):
+        with prefix_errors(paths[0]):
             if field is not None:
                 quantities.check_ghi(field, str(field.name))
             found = _split_members(name, field) if field is not None else _of_open_meteo(name, paths)

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from solarstats.errors import InputError, blaming, warn
+from solarstats.errors import InputError, prefix_errors, warn
 from solarstats.io import places
 from solarstats.io.paths import Paths, expanded, is_folder
 from solarstats.io.stations import plain
@@ -75,7 +75,7 @@ def read_network(
         raise InputError(f"{stations}: does not name its stations; add a column called code or name")
     paths = _files(path_or_paths, stations)
     table = None
-    with blaming(paths[0]):
+    with prefix_errors(paths[0]):
         if len(paths) == 1 and len(texts := list(plain_texts(paths[0], options))) == 1:
             table = plain.table_of(texts[0], options)
         sources, listed = _of_table(table, paths[0], listed) if table else ({}, listed)
@@ -134,7 +134,7 @@ def _of_table(table: text.Table, path: Path, listed: xr.Dataset | None) -> tuple
 
     def read(part: text.Table, site: str, column: str | None, options: Options) -> xr.Dataset:
         options = replace(options, columns={**options.columns, "ghi": column}) if column else options
-        with blaming(name := f"{path}, station {site}"):
+        with prefix_errors(name := f"{path}, station {site}"):
             record = plain.from_table(part, options)
         return assemble([record], [name], options)
 

@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from solarstats._runtime import store
-from solarstats.errors import InputError, blaming
+from solarstats.errors import InputError, prefix_errors
 from solarstats.io.grids import cf
 from solarstats.io.tables import files, headers, text
 from solarstats.spatial.grids import space_coords, wrapped
@@ -45,7 +45,7 @@ def read_places(path: str | os.PathLike[str]) -> xr.Dataset:
     (38.75, -9.15)
     """
     path = Path(path).expanduser()
-    with blaming(path):
+    with prefix_errors(path):
         if cf.is_nsrdb(path):
             return xr.Dataset(coords=space_coords(cf.read_nsrdb(path, None)))
         if store.is_dataset(path):
@@ -114,7 +114,7 @@ def read_regions(path: str | os.PathLike[str], name: str | None = None) -> "Regi
     (-9.0, 37.0, -7.0, 38.0)
     """
     path = Path(path).expanduser()
-    with blaming(path):
+    with prefix_errors(path):
         if path.suffix.lower() in (".json", ".geojson"):
             return _polygons(files.read_bytes(path), name or "name")
         with store.open_dataset(path) as file:

@@ -10,7 +10,7 @@ import xarray as xr
 from scipy import stats
 
 from solarstats import bias
-from solarstats.errors import InputError, blaming, once, warn
+from solarstats.errors import InputError, deduplicate_warnings, prefix_errors, warn
 from solarstats.projection.means import by_period, monthly, period_means, pv_yield
 from solarstats.solar import transposition
 from solarstats.timeseries import calendars
@@ -112,7 +112,7 @@ def project(
     both series have, if those are five or more.
     """
     reference, projections = reference.reset_coords(drop=True).dropna("time"), {}
-    with once():
+    with deduplicate_warnings():
         for name, run in runs.items():
             run = run.reset_coords(drop=True)
             before, after = calendars.years(run, *baseline), calendars.years(run, *future)
@@ -120,7 +120,7 @@ def project(
             shared = np.intersect1d(reference["time"].dt.year, run["time"].dt.year[run.notnull()])
             if shared_years and shared.size >= 5:
                 observed, modelled = (each.sel(time=each["time"].dt.year.isin(shared)) for each in (reference, run))
-            with blaming(name):
+            with prefix_errors(name):
                 correction = bias.fit(observed, modelled, "equidistant", by="month")
                 projections[name] = Projection(before, after, correction.apply(before), correction.apply(after))
     return projections

@@ -13,7 +13,7 @@ import xarray as xr
 from threadpoolctl import threadpool_limits
 
 from solarstats._runtime import atomic, store
-from solarstats.errors import DataWarning, InputError, collected, once, warn
+from solarstats.errors import DataWarning, InputError, collect_warnings, deduplicate_warnings, warn
 from solarstats.spatial.grids import space_coords, space_dims
 from solarstats.streaming.sessions import Session, on_disk
 
@@ -25,7 +25,7 @@ Region = dict[Hashable, slice]
 
 
 class _Tile(NamedTuple):
-    """`fields` have a rim around the `region`, which lies `inner` within them."""
+    """`fields` have a halo around the `region`, which lies `inner` within them."""
 
     fields: dict[Any, xr.DataArray]
     region: Region
@@ -37,11 +37,11 @@ def map_tiles(
     fields: Mapping[Any, xr.DataArray],
     work: Session,
     progress: Callable[[str, int, int], None],
-    rim: int = 0,
+    halo: int = 0,
 ) -> Path:
     """A scratch store of what `function` gives for each tile of fields on one grid. A tile that gives None is NaN.
 
-    The function sees all the days of its cells, and of a `rim` of cells around them. Each tile is written to chunks of
+    The function sees all the days of its cells, and of a `halo` of cells around them. Each tile is written to chunks of
     its own, so one that is run again after a worker is lost gives the same store.
     A field that is given under two names is laid out once.
     """
@@ -61,7 +61,7 @@ def map_tiles(
 
     def tile(corner: tuple[int, ...]) -> _Tile:
         region = {dim: slice(at, min(at + sides[dim], like.sizes[dim])) for dim, at in zip(dims, corner, strict=True)}
-        outer = {dim: slice(max(part.start - rim, 0), part.stop + rim) for dim, part in region.items()}
+        outer = {dim: slice(max(part.start - halo, 0), part.stop + halo) for dim, part in region.items()}
         inner = {
             dim: slice(part.start - outer[dim].start, part.stop - outer[dim].start) for dim, part in region.items()
         }
@@ -91,7 +91,7 @@ def map_tiles(
             future.cancel()
     if not path.exists():
         raise InputError("no cell has values in every field; check their masks and periods")
-    with once():
+    with deduplicate_warnings():
         for warning in said:
             warn(warning)
     return path
@@ -116,7 +116,7 @@ def publish(source: Path, target: Path, attrs: Mapping[str, Any] | None = None) 
 
 
 def _run(function: Function, tile: _Tile, path: Path | None) -> tuple[Groups | None, list[DataWarning]]:
-    with collected() as said:
+    with collect_warnings() as said:
         groups = function({name: field.compute() for name, field in tile.fields.items()})
     if groups is not None:
         groups = {name: data.isel(tile.inner) for name, data in groups.items()}

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import xarray as xr
 
-from solarstats.errors import InputError, blaming, naming, warn
+from solarstats.errors import InputError, prefix_errors, prefix_warnings, warn
 
 COMPONENTS = ("ghi", "dhi", "dni")
 
@@ -22,7 +22,7 @@ def each_site(data: xr.Dataset, method: Callable[[xr.Dataset], xr.Dataset]) -> x
     for number in range(count):
         site, title = data.isel(site=number), f"site {data['site'].values[number]}"
         if any(site[name].notnull().any() for name in components):
-            with blaming(title), naming(title):
+            with prefix_errors(title), prefix_warnings(title):
                 results[number] = method(site)
     if not results:
         raise InputError("every GHI value is missing; give a network with some measurements")

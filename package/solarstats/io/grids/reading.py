@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from solarstats import streaming
-from solarstats.errors import InputError, blaming, naming, warn
+from solarstats.errors import InputError, prefix_errors, prefix_warnings, warn
 from solarstats.io.grids import accumulation, cf
 from solarstats.io.paths import Paths, expanded, title_of
 from solarstats.quality.checks import LOWEST_POSSIBLE
@@ -60,13 +60,13 @@ def read_grid(path_or_paths: Paths, *, variable: str | None = None, units: str |
         raise InputError(f"{units!r} is not a known unit; set units to {KNOWN}")
     parts: list[xr.DataArray] = []
     for path in paths:
-        with blaming(path), naming(path):
+        with prefix_errors(path), prefix_warnings(path):
             if cf.is_nsrdb(path):
                 part = cf.read_nsrdb(path, variable)
             else:
                 part = cf.read(path, variable, timeless=len(paths) == 1)
             parts.append(_matched_to_first(part, parts[0], paths[0]) if parts else part)
-    with blaming(title_of(paths)):
+    with prefix_errors(title_of(paths)):
         field = parts[0]
         if "time" in field.dims:
             field = _sorted_by_time(xr.concat(parts, "time", coords="minimal", compat="override", join="override"))

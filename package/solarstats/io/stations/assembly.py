@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from solarstats import solar
-from solarstats.errors import InputError, blaming, unknown, warn
+from solarstats.errors import InputError, prefix_errors, unknown, warn
 from solarstats.io.paths import title_of
 from solarstats.io.stations.record import Options, Record
 from solarstats.io.tables import stamps
@@ -27,7 +27,7 @@ _SPARSE = 1_000_000  # beyond this many steps, rows must fill at least a hundred
 def assemble(records: Sequence[Record], names: Sequence[str], options: Options) -> xr.Dataset:
     """Join records of one place on the data model's time axis, and check the result against the sun."""
     title = title_of(names)
-    with blaming(title):
+    with prefix_errors(title):
         place = {name: _common_value(name, records, options) for name in _RANGES}
         # Files of radiation set the time axis, and those that hold only weather are brought onto it.
         weather = []
@@ -41,13 +41,13 @@ def assemble(records: Sequence[Record], names: Sequence[str], options: Options) 
         coordinates = _coordinates(place)
     frames = []
     for record, name in zip(records, names, strict=True):
-        with blaming(name):
+        with prefix_errors(name):
             frames.append(_in_watts(record, options, step))
     source = ", ".join(dict.fromkeys(record.source for record in records))
     attrs: dict[str, Any] = {"source": source}
     if any(record.typical for record in records):
         attrs["period"] = "a typical year"
-    with blaming(title):
+    with prefix_errors(title):
         if step < DAY:
             attrs |= {"label": label, **_clock(records, frames)}
             frames = [frame.tz_convert(frames[0].index.tz) for frame in frames]

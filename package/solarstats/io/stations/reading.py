@@ -11,7 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from solarstats._runtime import store
-from solarstats.errors import InputError, blaming, check_choice, naming, unknown, warn
+from solarstats.errors import InputError, check_choice, prefix_errors, prefix_warnings, unknown, warn
 from solarstats.io.paths import Paths, expanded
 from solarstats.io.stations import formats, ground, netcdf, plain
 from solarstats.io.stations.assembly import assemble, step_of_rows
@@ -108,7 +108,7 @@ def read_reference(paths: Sequence[Path], options: Options) -> xr.Dataset:
 
 def applicable_options(paths: Sequence[Path], options: Options) -> Options:
     """Those of another record's options that some files have a use for."""
-    with blaming(paths[0]):
+    with prefix_errors(paths[0]):
         if any(plain_texts(paths[0], options)):
             return options
     with warnings.catch_warnings(action="ignore"):
@@ -147,7 +147,7 @@ def from_pandas(
     >>> station.time.dt.strftime("%H:%M").values.tolist()
     ['10:30', '11:30', '12:30']
     """
-    with blaming("the frame"):
+    with prefix_errors("the frame"):
         if isinstance(frame, pd.Series):
             frame = frame.to_frame(frame.name or "ghi")
         if not isinstance(getattr(frame, "index", None), pd.DatetimeIndex) or frame.index.hasnans:
@@ -170,7 +170,7 @@ def from_pandas(
 
 def records_in(path: Path, options: Options) -> dict[str, Record]:
     """What a file holds, by names for messages. An archive's or a workbook's parts that hold no record are skipped."""
-    with blaming(path), naming(path):
+    with prefix_errors(path), prefix_warnings(path):
         if store.is_dataset(path):
             return {str(path): netcdf.read(path, options)}
         raw = files.read_bytes(path)

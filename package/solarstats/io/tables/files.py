@@ -16,7 +16,7 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from solarstats.errors import InputError, blaming, unknown, warn
+from solarstats.errors import InputError, prefix_errors, unknown, warn
 
 MAX_BYTES = 2_000_000_000
 MAX_MEMBERS = 20_000  # daily files for fifty years
@@ -101,7 +101,7 @@ def parts(raw: bytes, sheet: str | None = None) -> Iterator[tuple[str, bytes]]:
         for member in sorted(archive.infolist(), key=lambda member: member.filename):
             if member.is_dir() or any(part[0] in "._" for part in PurePosixPath(member.filename).parts):
                 continue
-            with blaming(member.filename):
+            with prefix_errors(member.filename):
                 content = _uncompressed(archive.read(member), left)
                 left -= len(content)
                 if not content.startswith(_ZIP):

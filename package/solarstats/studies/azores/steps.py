@@ -11,7 +11,7 @@ import xarray as xr
 from solarstats import bias, projection, spatial
 from solarstats.datasets import load_area
 from solarstats.datasets.tables import published
-from solarstats.errors import InputError, once, warn
+from solarstats.errors import InputError, deduplicate_warnings, warn
 from solarstats.io.area import Area
 from solarstats.projection.pairing import named, with_values
 from solarstats.projection.scoring import Method
@@ -214,7 +214,7 @@ def project(
         runs = [_on_islands(each, coasts) for each in runs]
         return runs, projection.by_island(corrections, runs[0]["island"], coasts, area.borrow)
 
-    with once():
+    with deduplicate_warnings():
         return steps.project_members(area, onto_cells, level=level, fdr=fdr, multi_year=multi_year)
 
 

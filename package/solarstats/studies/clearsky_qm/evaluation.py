@@ -12,7 +12,7 @@ from solarstats import metrics
 from solarstats.bias import METHODS, fit
 from solarstats.bias.correction import EmptyCells
 from solarstats.datasets import Ensemble
-from solarstats.errors import InputError, blaming, check_choice, collected, warn
+from solarstats.errors import InputError, check_choice, collect_warnings, prefix_errors, warn
 from solarstats.solar import climatology
 from solarstats.spatial.grids import areas, places, space_dims
 from solarstats.studies.left_out import LeftOut
@@ -190,7 +190,7 @@ def both_halves(
 def correct_runs(ensemble: Ensemble, design: Design, method: Method) -> Iterator[tuple[str, xr.DataArray]]:
     """The test years of each run of a design, corrected, one at a time."""
     for source, modelled in design.training.items():
-        with blaming(source), collected() as said:
+        with prefix_errors(source), collect_warnings() as said:
             observed = select_years(ensemble.observed, design.train, "observed")
             modelled = select_years(modelled, design.train, source)
             correct = _fit(observed, modelled, method, clearsky=clear_sky_for(method, ensemble))

@@ -15,7 +15,7 @@ from solarstats.bias.correction import NothingToFit
 from solarstats.bias.fitting import pooling_radius
 from solarstats.datasets import Ensemble, load_ensemble, tables
 from solarstats.datasets.ensembles import on_one_grid, onto
-from solarstats.errors import InputError, blaming, collected
+from solarstats.errors import InputError, collect_warnings, prefix_errors
 from solarstats.spatial.grids import areas, places, space_dims
 from solarstats.studies.clearsky_qm.evaluation import (
     COMPARED,
@@ -168,7 +168,7 @@ def score_both_halves(ensemble: Ensemble, years: Mapping[str, Years]) -> pd.Seri
     pair = ensemble.observed, next(iter(training_runs(ensemble).values()))
     halves = years["cross_train"], years["cross_test"]
     try:
-        with collected():  # evaluate warns of the same things
+        with collect_warnings():  # evaluate warns of the same things
             return pd.Series(
                 {name: both_halves(*pair, halves, name, clearsky=clear_sky_for(name, ensemble)) for name in COMPARED}
             )
@@ -283,7 +283,7 @@ def stream(
     sky = {} if ensemble.clearsky is None else {("clearsky", "clearsky"): ensemble.clearsky}
     fields: dict[Any, xr.DataArray] = {("observed", "observed"): ensemble.observed}
     for (kind, name), field in (ensemble.by_key() | sky).items():
-        with blaming(name):
+        with prefix_errors(name):
             fields[kind, name] = onto(field.chunk(), ensemble.observed)
     each = partial(_run_tile, years=years, method=given["method"], seed=given["seed"])
     return streaming.map_tiles(each, fields, work, progress, halo)

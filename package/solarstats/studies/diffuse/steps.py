@@ -11,7 +11,7 @@ from solarstats import metrics
 from solarstats._runtime.learning import interleave
 from solarstats.datasets import load_station
 from solarstats.datasets.tables import published
-from solarstats.errors import InputError, blaming, check_choice
+from solarstats.errors import InputError, check_choice, prefix_errors
 from solarstats.quality.screening import screen
 from solarstats.separation import calibration
 from solarstats.separation.models import MODELS, THESIS_MODELS, as_model
@@ -126,7 +126,7 @@ def predict(
         if name in [*models, *_INPUTS, *calibration.CALIBRATED.values()]:
             raise InputError(f"the table already has a column {name}; give your function another name")
         models[name] = model
-    with blaming(station.attrs.get("title", "the station")):
+    with prefix_errors(station.attrs.get("title", "the station")):
         sky = Sky(station)
         rows = (sky.zenith <= max_zenith) & (sky.ghi > 0)
         if rows.sum() < _LEAST_VALUES:

@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from solarstats import solar
-from solarstats.errors import InputError, blaming, check_choice
+from solarstats.errors import InputError, check_choice, prefix_errors
 from solarstats.gapfill.filling import MAX_ZENITH, check_station
 from solarstats.quality import checks
 from solarstats.timeseries.axis import HOUR, MINUTE, describe, runs, step_of
@@ -105,7 +105,7 @@ def design(station: xr.Dataset, keep_night: bool | None = None, gap_lengths: str
     check_choice("gap_lengths", gap_lengths, ("auto", "report", "record"))
     if keep_night not in (None, True, False):
         raise InputError(f"keep_night is {keep_night!r}; give true, false or none")
-    with blaming(station.attrs.get("title", "the station")):
+    with prefix_errors(station.attrs.get("title", "the station")):
         return _design(station, keep_night, gap_lengths)
 
 

@@ -12,7 +12,7 @@ from solarstats import projection, streaming
 from solarstats._runtime import store
 from solarstats.datasets import load_area
 from solarstats.datasets.ensembles import onto
-from solarstats.errors import InputError, blaming, check_choice
+from solarstats.errors import InputError, check_choice, prefix_errors
 from solarstats.io.area import Area
 from solarstats.projection.scoring import Method
 from solarstats.projection.signal import adjust_p_values
@@ -112,7 +112,7 @@ def stream(
     corrections, members = steps.fit_corrections(area, given["method"]), {}
     for member, futures in area.future.items():
         baseline = area.baseline[member]
-        with blaming(member):
+        with prefix_errors(member):
             sampled = projection.at_sites(baseline, area.observed)
             members[member] = list(futures), steps.baseline_corrections(area.observed, sampled)
         fields |= {(member, name): onto(each, grid) for name, each in {"baseline": baseline, **futures}.items()}

@@ -9,7 +9,7 @@ import xarray as xr
 from scipy.spatial import KDTree
 
 from solarstats import projection
-from solarstats.errors import InputError, blaming, check_choice
+from solarstats.errors import InputError, check_choice, prefix_errors
 from solarstats.io.area import Area
 from solarstats.projection.means import SEASONS, monthly
 from solarstats.projection.pairing import with_values
@@ -190,7 +190,7 @@ def project_members(
         return NO_FUTURE, NO_FUTURE
     at_sites, on_cells = {}, {}
     for name, futures in area.future.items():
-        with blaming(name):
+        with prefix_errors(name):
             runs = [_in_memory(run) for run in (area.baseline[name], *futures.values())]
             sampled = [projection.at_sites(run, area.observed) for run in runs]
             corrections = baseline_corrections(area.observed, sampled[0], multi_year)

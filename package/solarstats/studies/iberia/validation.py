@@ -9,7 +9,7 @@ import xarray as xr
 
 from solarstats import projection
 from solarstats.datasets.tables import published
-from solarstats.errors import InputError, check_choice, once
+from solarstats.errors import InputError, check_choice, deduplicate_warnings
 from solarstats.io.area import Area
 from solarstats.projection import scoring, surfaces
 from solarstats.projection.scoring import Method
@@ -217,7 +217,7 @@ def leave_one_station_out(
         return xr.Dataset({"error": 100 * estimates / observed - 100})
 
     even, odd = _fortnights(observed)
-    with once():
+    with deduplicate_warnings():
         from_even = _from_the_others(observed.where(even), modelled, method, spreads)
         from_odd = _from_the_others(observed.where(odd), modelled, method, spreads)
     estimates = from_odd.where(even, from_even)
@@ -280,7 +280,7 @@ def subsample_records(
         return LeftOut("the trials with shorter records, which need a daily run")
     observed, modelled = pair(area)
     rng, rows = np.random.default_rng(seed), []
-    with once():
+    with deduplicate_warnings():
         for repeat in range(repeats):
             test, windows = _test_and_training_days(observed, repeat, repeats)
             full = [observed[days].count("time") >= 0.7 * days.sum() for days in (test, *windows.values())]

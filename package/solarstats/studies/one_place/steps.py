@@ -11,7 +11,7 @@ import xarray as xr
 from solarstats import gapfill
 from solarstats.datasets import load_station
 from solarstats.datasets.members import Members, load_members
-from solarstats.errors import InputError, blaming, collected, once
+from solarstats.errors import InputError, collect_warnings, deduplicate_warnings, prefix_errors
 from solarstats.projection import local
 from solarstats.projection.local import Projection, YieldEstimate, estimate_yield, mean_yield
 from solarstats.quality import checks
@@ -188,9 +188,9 @@ def compare_splits(
 def regrid_models(ensemble: Members, record: xr.Dataset, method: str = "kriging") -> dict[str, xr.DataArray]:
     """Regrid each model of the `ensemble` to the place of the `record`, by a `method` of `regridding.regrid`."""
     series = {}
-    with once():
+    with deduplicate_warnings():
         for name, field in ensemble.runs.items():
-            with blaming(name):
+            with prefix_errors(name):
                 series[name] = regrid(field, record, method)["ghi"] if space_dims(field) else field
                 if not series[name].count():
                     raise InputError(f"does not cover {record.attrs['title']}; check the place and the files")
@@ -269,7 +269,7 @@ def regridding_error(
     by the nearest cell, with the same `days`, `factors` and `performance_ratio`.
     """
     means = [future.mean().mean()]
-    with collected():  # the warnings would repeat those for kriging
+    with collect_warnings():  # the warnings would repeat those for kriging
         for method in ("bilinear", "nearest"):
             projections = correct_models(regrid_models(ensemble, record, method), days, *ensemble.years)
             means.append(yearly_yields(projections, factors, performance_ratio)[1].mean().mean())

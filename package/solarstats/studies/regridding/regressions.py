@@ -12,7 +12,7 @@ import xarray as xr
 
 from solarstats import metrics
 from solarstats._runtime import machine
-from solarstats.errors import InputError, blaming, collected, warn
+from solarstats.errors import InputError, collect_warnings, prefix_errors, warn
 from solarstats.regridding.interpolation import regrid
 from solarstats.regridding.regression import METHODS, arma_orders, regress
 from solarstats.spatial.grids import places, space_coords, space_dims
@@ -115,14 +115,14 @@ def _fit_month(
 ) -> tuple[xr.Dataset, xr.Dataset, Counter[str]]:
     """The fits, the models' moments at the sites, and the warnings, which another process could not show."""
     kriged = []
-    with collected() as said:
+    with collect_warnings() as said:
         for name, field in models.items():
-            with blaming(name):
+            with prefix_errors(name):
                 pooled = regrid(field, y, sill="pooled", estimator=estimator, draws=_SIMULATIONS, seed=options["seed"])
                 daily = regrid(field, y, estimator=estimator)
             kriged.append(pooled.assign(mean=daily["ghi"], sd=daily["ghi_sd"]))
         both = xr.concat(kriged, pd.Index(list(models), name="model")).transpose("site", ..., "time", "model")
-        with blaming(f"{', '.join(models)} in {y['time'][0].dt.strftime('%B').item()}"):
+        with prefix_errors(f"{', '.join(models)} in {y['time'][0].dt.strftime('%B').item()}"):
             fits = _fit_sites(y, both, validate, options)
     return fits, both[["mean", "sd"]], Counter(map(str, said))
 

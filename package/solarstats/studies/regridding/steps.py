@@ -10,7 +10,7 @@ import xarray as xr
 
 from solarstats import metrics
 from solarstats.datasets import load_ensemble
-from solarstats.errors import InputError, blaming, check_count
+from solarstats.errors import InputError, check_count, prefix_errors
 from solarstats.io.ensemble import Ensemble
 from solarstats.regridding import LogLinear, compare, held_out, interpolation, regression, regrid
 from solarstats.regridding.comparison import coverage
@@ -125,7 +125,7 @@ def crop_models(ensemble: Ensemble, observed: xr.DataArray) -> dict[str, xr.Data
     """Read each reanalysis-driven run of the `ensemble` on its own grid, to 200 km around the cells of `observed`."""
     models = {}
     for name, field in ensemble.reanalysis.items():
-        with blaming(name):
+        with prefix_errors(name):
             models[name] = near(field, observed, _MARGIN_KM).compute()
     return models
 
@@ -181,7 +181,7 @@ def fit_variogram(one_month: xr.DataArray) -> tuple[pd.DataFrame, dict[str, Cova
     points, values = vectors(*places(one_month))[has_data], values[:, has_data].astype(float)
     transformed = LogLinear(max(float(np.nanquantile(values, 0.2)), 1)).forward(values)
     anomalies = transformed - np.nanmean(transformed, axis=0)
-    with blaming(one_month.attrs.get("title", "the field")):
+    with prefix_errors(one_month.attrs.get("title", "the field")):
         covariances = {name.upper(): fit_covariance(points, anomalies, estimator=name).model for name in ("reml", "ml")}
     return variogram(points, anomalies, cutoff=0.6 * float(np.linalg.norm(np.ptp(points, axis=0)))), covariances
 
@@ -191,7 +191,7 @@ def compare_methods(sample: xr.DataArray, thin: int = 2, extra_methods: Iterable
 
     `extra_methods` are your own functions, as for `regridding.regrid`. Each gets a row under its name.
     """
-    with blaming(sample.attrs.get("title", "the field")):
+    with prefix_errors(sample.attrs.get("title", "the field")):
         return compare(sample, [*interpolation.METHODS, *extra_methods], thin)
 
 
@@ -201,7 +201,7 @@ def score_intervals(sample: xr.DataArray, thin: int = 2, estimator: str = "reml"
     Each row is a tenth of the days, by the standard deviation of their field, from the smoothest up. `thin` and
     `estimator` are as for `regridding.held_out`.
     """
-    with blaming(sample.attrs.get("title", "the field")):
+    with prefix_errors(sample.attrs.get("title", "the field")):
         kriged = {sill: held_out(sample, thin=thin, sill=sill, estimator=estimator) for sill in _SILLS}
     return pd.DataFrame({sill: coverage(sample, kriged[sill]) for sill in _SILLS})
 

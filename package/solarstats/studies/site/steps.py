@@ -10,7 +10,7 @@ import xarray as xr
 from solarstats import gapfill
 from solarstats.datasets import load_station, registry
 from solarstats.datasets.loading import load_beside
-from solarstats.errors import InputError, blaming, warn
+from solarstats.errors import InputError, prefix_errors, warn
 from solarstats.io import read_members
 from solarstats.io.write import as_table
 from solarstats.projection import agreement, change, local, period_means, pv_yield
@@ -141,7 +141,7 @@ def screen_record(record: xr.Dataset | LeftOut) -> tuple[Any, pd.DataFrame | Lef
     if isinstance(record, LeftOut):
         return record, record
     if step_of(record) < DAY:
-        with blaming(record.attrs["title"]):
+        with prefix_errors(record.attrs["title"]):
             screened, quality = screen(record)
         return screened, quality.query("checked > 0")
     flagged = checks.impossible(record)
@@ -162,7 +162,7 @@ def fill_record(screened: xr.Dataset, series: xr.Dataset, seed: int = 0) -> xr.D
     """Fill a `screened` record, with the `seed`. The long `series` is its reference, if it overlaps and is as fine."""
     overlap = series["ghi"].sel(time=slice(*screened["time"].values[[0, -1]]))
     helps = (overlap > 0).sum() >= 200 and step_of(series) <= max(step_of(screened), HOUR)
-    with blaming(screened.attrs["title"]):
+    with prefix_errors(screened.attrs["title"]):
         return gapfill.fill(screened, reference=series if helps else None, seed=seed)
 
 
@@ -182,7 +182,7 @@ def adapt(
     """
     if isinstance(screened, LeftOut) or isinstance(filled, LeftOut):
         return raw_days.assign_attrs(adaptation="none"), LeftOut()
-    with blaming(screened.attrs["title"]):
+    with prefix_errors(screened.attrs["title"]):
         # A day counts if nine tenths of it were measured. Others would hand the long series its own values back.
         measured = local_days(filled, 1).where(local_days(screened, 0.9).notnull())
         days, method, scores = local.adapt(raw_days, measured)
