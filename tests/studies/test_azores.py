@@ -73,6 +73,14 @@ def test_published_tables_stand_only_beside_the_books_data():
     assert "Change %, 2040-2059" in azores.published_table(replace(own, about={"name": "twin-azores"}), "C2", None)
 
 
+def test_a_hindcast_of_other_years_stands_in_for_the_records():
+    earlier = ss.projection.at_sites(1.2 * field(years=3, shape=(6, 6), first=1981, lat=-30), PLACES)
+    area = Area(OBSERVED, earlier)
+    trials = azores.shorten_records(area, "quantile")
+    assert trials["error"].max() < 1
+    assert sentences.subsamples(trials, area).endswith("so it needs many years.")
+
+
 def test_a_map_of_means_is_refused():
     with pytest.raises(ss.InputError, match="needs a daily run"):
         azores.check_multi_year(Area(OBSERVED, TRUTH.mean("time")))

@@ -7,7 +7,6 @@ from solarstats.datasets.tables import published
 from solarstats.io.area import Area
 from solarstats.projection.means import by_period, monthly, period_means
 from solarstats.projection.scoring import Method
-from solarstats.studies.azores.steps import summarize_errors
 from solarstats.studies.formatting import counted, listed, literal
 from solarstats.studies.iberia import sentences
 from solarstats.studies.iberia.sentences import beside_published as beside_published
@@ -143,8 +142,10 @@ def borrowing(validation: xr.Dataset) -> str:
 def truth(errors: xr.DataArray | LeftOut) -> str:
     if isinstance(errors, LeftOut):
         return ""
-    size = summarize_errors(errors)["corrected"]
-    return f"{sentences.truth(errors)} The corrected error is largest on {size.idxmax()}, at {size.max():.1f} %."
+    size = errors.sel(version="corrected").groupby("island").map(rms).to_series()
+    return (
+        f"{sentences.truth(errors)} The corrected error is largest on {literal(size.idxmax())}, at {size.max():.1f} %."
+    )
 
 
 @passes_on_left_out

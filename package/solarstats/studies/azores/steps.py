@@ -82,7 +82,8 @@ def run(
     corrections = iberia.fit_corrections(means, method)
     cells = select_cells(area, coasts, use_means)
     surface = projection.by_island(corrections, cells["island"], coasts, area.borrow)
-    resource = iberia.map_resource(cells, surface, performance_ratio)
+    resource: Any = iberia.map_resource(cells, surface, performance_ratio)
+    changes: Any
     station_changes, changes = project(area, coasts, multi_year=use_means, level=level, fdr=fdr)
     methods = [method, *extra_methods]
     return {
@@ -193,10 +194,9 @@ def shorten_records(area: Area, method: Method = "linear", seed: int = 0) -> pd.
     """
     if area.observed.sizes["time"] <= 1000:
         return LeftOut("the trials with shorter records, which need about three years of single days")
-    modelled = steps.at_stations(area)
-    if not np.isin(area.observed["time"].dt.year, modelled["time"].dt.year).any():
-        # The run's last years stand in for the record's.
-        observed, modelled = projection.paired(area.observed, modelled, free=True)
+    if area.hindcast is not None and not steps.shares_weather(area):
+        # The hindcast's last years stand in for the record's.
+        observed, modelled = projection.paired(area.observed, steps.at_stations(area), free=True)
         area = replace(area, observed=observed, hindcast=modelled)
     return iberia.subsample_records(area, method, None, seed)
 

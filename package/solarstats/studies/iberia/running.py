@@ -75,8 +75,9 @@ def run(
     area = load_area(data, resolution=resolution, seed=seed, **options)
     sampled, today = steps.sample_at_stations(area), steps.select_run(area)
     corrections = steps.fit_corrections(sampled, method)
-    surface = steps.interpolate_corrections(corrections, steps.select_cells(today, area.observed, reach), spread)
-    resource = steps.map_resource(today, surface, performance_ratio)  # type: ignore[arg-type]
+    surface: Any = steps.interpolate_corrections(corrections, steps.select_cells(today, area.observed, reach), spread)
+    resource: Any = steps.map_resource(today, surface, performance_ratio)
+    changes: Any
     station_changes, changes = steps.project(area, spread=spread, reach=reach, level=level, fdr=fdr)
     return {
         "area": area,
@@ -88,14 +89,14 @@ def run(
         "resource": resource,
         "station_resource": steps.map_resource(steps.select_run(sampled), corrections, performance_ratio),
         "validation": validation.leave_one_station_out(sampled, method, bin_width),
-        "errors": validation.compare_with_truth(resource, area),  # type: ignore[arg-type]
+        "errors": validation.compare_with_truth(resource, area),
         "subsamples": validation.subsample_records(sampled, method, spread, seed),
         "baseline_scores": validation.validate_baseline(sampled, folds),
         "split": validation.split_sample(sampled),
         "station_changes": station_changes,
         "changes": changes,
-        "mean_change": steps.average_change(changes),  # type: ignore[arg-type]
-        "ensemble": steps.compare_members(changes),  # type: ignore[arg-type]
+        "mean_change": steps.average_change(changes),
+        "ensemble": steps.compare_members(changes),
     }
 
 

@@ -8,7 +8,7 @@ from solarstats.io.area import Area
 from solarstats.projection.signal import adjust_p_values
 from solarstats.studies.formatting import counted, literal
 from solarstats.studies.iberia.figures import first_member
-from solarstats.studies.iberia.steps import is_daily, is_gridded, present_run
+from solarstats.studies.iberia.steps import is_daily, is_gridded, present_run, shares_weather
 from solarstats.studies.iberia.validation import rms
 from solarstats.studies.left_out import LeftOut, passes_on_left_out
 
@@ -139,10 +139,10 @@ def subsamples(trials: pd.DataFrame, area: Area) -> str:
             f"Going from {own.index[0]} to {own.index[-1]} years takes a station's own error from {own.iloc[0]:.1f} "
             f"to {own.iloc[-1]:.1f} %."
         )
-        if area.hindcast is None:
-            text += " A free-running model has its own weather, so it needs many years."
-        else:
+        if shares_weather(area):
             text += " A hindcast shares the station's weather, so even a short record shows its bias."
+        else:
+            text += " This run does not share the station's weather, so it needs many years."
     else:
         text = f"The records are too short to vary their length. A station's own error is {own.iloc[0]:.1f} %."
     if len(between) > 1:

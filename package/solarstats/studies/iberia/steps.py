@@ -159,6 +159,11 @@ def is_free_running(area: Area) -> bool:
     return area.hindcast is None
 
 
+def shares_weather(area: Area) -> bool:
+    """Whether there is a hindcast, and it has some of the stations' years."""
+    return area.hindcast is not None and area.hindcast["time"].dt.year.isin(area.observed["time"].dt.year).any().item()
+
+
 def is_daily(area: Area) -> bool:
     return "time" in present_run(area).dims
 
