@@ -120,7 +120,7 @@ def as_method(method: Imputer) -> tuple[str, Method]:
         if entry.function is method:
             return name, entry
     name = getattr(method, "__name__", "own").strip("<>")
-    _, *others = inspect.signature(method).parameters.values()
+    others = list(inspect.signature(method).parameters.values())[1:]
     named = [each for each in others if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)]
     options = [each.name for each in named if each.default is each.empty]
     for option in options:

@@ -324,7 +324,7 @@ def summarize(design: Design, ranking: pd.DataFrame, skill: pd.DataFrame, ratio:
 def published_rows(design: Design) -> tuple[pd.DataFrame, str]:
     """The published scores for this kind of record, and the code of the site to compare it with."""
     rows = published("gap-filling").query("kind == @design.kind")
-    code = design.station.attrs.get("code")
+    code = design.station.attrs.get("code", "")
     return rows, code if code in set(rows["site"]) else "BON" if design.kind == "satellite" else "NREL"
 
 
