@@ -1,5 +1,6 @@
 import pandas as pd
 import pytest
+import xarray as xr
 from markdown_it import MarkdownIt
 
 from solarstats import page
@@ -31,6 +32,14 @@ def test_a_table_is_shown_rounded_and_saved_whole_with_its_text_inert(shown, tmp
     assert "<script>" not in markup
     assert "<i>" not in markup
     assert pd.read_csv(tmp_path / "tables/t.csv").iloc[0].tolist() == [f"'{HOSTILE}", 1 / 3]
+
+
+def test_an_xarray_result_is_saved_without_its_empty_cells(shown, tmp_path):
+    result = xr.Dataset({"percent": ("cell", [1.5, float("nan")]), "significant": ("cell", [True, False])})
+    page.save(result, "both")
+    page.save(result["percent"], "one")
+    assert (tmp_path / "tables/both.csv").read_text() == "cell,percent,significant\n0,1.5,True\n"
+    assert (tmp_path / "tables/one.csv").read_text() == "cell,percent\n0,1.5\n"
 
 
 def test_a_figures_alt_text_has_its_caption_and_its_words(shown):

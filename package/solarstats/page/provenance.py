@@ -45,29 +45,23 @@ def origin(about: Mapping[str, str], period: str) -> None:
 def inventory(ensemble: Ensemble | Area) -> pd.DataFrame:
     """Tabulate the period, calendar and number of cells of each field of an `ensemble` or an area."""
     if isinstance(ensemble, Area):
-        fields = {"Stations": ensemble.observed} | (
-            {}
-            if ensemble.hindcast is None
-            else {"Hindcast" if "time" in ensemble.hindcast.dims else "Map": ensemble.hindcast}
-        )
+        fields = {"Stations": ensemble.observed}
+        if ensemble.hindcast is not None:
+            fields["Hindcast" if "time" in ensemble.hindcast.dims else "Map"] = ensemble.hindcast
         for name, run in ensemble.baseline.items():
-            fields |= {
-                f"{name}, baseline": run,
-                **{f"{name}, {span}": each for span, each in ensemble.future.get(name, {}).items()},
-            }
+            fields[f"{name}, baseline"] = run
+            fields |= {f"{name}, {span}": each for span, each in ensemble.future.get(name, {}).items()}
     else:
         driven = {f"{name}/reanalysis": field for name, field in ensemble.reanalysis.items()}
         fields = {"Reference": ensemble.observed, **driven, **ensemble.runs}
-    rows = {
-        name: {
-            "period": calendars.span(field) if "time" in field.dims else "one mean",
-            "calendar": field["time"].dt.calendar.replace("proleptic_gregorian", "standard")
-            if "time" in field.dims
-            else "",
-            "cells": " \N{MULTIPLICATION SIGN} ".join(str(field.sizes[dim]) for dim in space_dims(field)) or "1",
-        }
-        for name, field in fields.items()
-    }
+    rows = {}
+    for name, field in fields.items():
+        period, calendar = "one mean", ""
+        if "time" in field.dims:
+            period = calendars.span(field)
+            calendar = field["time"].dt.calendar.replace("proleptic_gregorian", "standard")
+        cells = " \N{MULTIPLICATION SIGN} ".join(str(field.sizes[dim]) for dim in space_dims(field)) or "1"
+        rows[name] = {"period": period, "calendar": calendar, "cells": cells}
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("field")
 
 
@@ -75,9 +69,7 @@ def faults(found: pd.DataFrame, name: str) -> None:
     """Show the eight longest periods of `find_faults`."""
     lasting = found.nlargest(8, "days").sort_index()
     periods = [f"{_date(row.first)} to {_date(row.last)}" for row in lasting.itertuples()]
-    caption = "The faults found" + (
-        f": the longest {len(lasting)} of {len(found)}." if len(found) > len(lasting) else "."
-    )
+    caption = f"The faults found: the longest 8 of {len(found)}." if len(found) > 8 else "The faults found."
     table(found, name, caption, shown=lasting.drop(columns=["first", "last"]).set_axis(periods), prose=True)
 
 

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 import pandas as pd
+import xarray as xr
 from pandas.io.formats.style import Styler
 
 from solarstats.page import showing
@@ -66,10 +67,17 @@ def table(
     showing.show({"text/html": showing.caption_html(caption, f"table-{name}") + body})
 
 
-def save(frame: pd.DataFrame | LeftOut, name: str) -> None:
-    """Save a `frame` as tables/`name`.csv without showing it. Text that a spreadsheet would run is quoted."""
-    if not isinstance(frame, LeftOut) and (path := showing.result_path("tables", f"{name}.csv")):
-        frame.reset_index().map(_quoted).rename(columns=_quoted).to_csv(path, index=False, lineterminator="\n")
+def save(result: pd.DataFrame | xr.Dataset | xr.DataArray | LeftOut, name: str) -> None:
+    """Save a `result` as tables/`name`.csv without showing it. Text that a spreadsheet would run is quoted.
+
+    An xarray result is flattened, without the rows whose numbers are all missing, such as the cells at sea.
+    """
+    if isinstance(result, LeftOut) or not (path := showing.result_path("tables", f"{name}.csv")):
+        return
+    if not isinstance(result, pd.DataFrame):
+        variables = result.data_vars.values() if isinstance(result, xr.Dataset) else [result]
+        result = result.to_dataframe().dropna(how="all", subset=[each.name for each in variables if each.dtype != bool])
+    result.reset_index().map(_quoted).rename(columns=_quoted).to_csv(path, index=False, lineterminator="\n")
 
 
 def parameters(meanings: Mapping[str, str], values: Mapping[str, Any], **instead: Any) -> None:

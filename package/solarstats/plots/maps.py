@@ -21,10 +21,10 @@ from solarstats.spatial.outlines import shapes
 
 
 @styled
-def stations(table: pd.DataFrame, margin: float = 9.0) -> Figure:
-    """Named points, with `margin` degrees of their surroundings."""
-    west, east = table["lon"].min() - margin, table["lon"].max() + margin
-    south, north = table["lat"].min() - margin * 0.7, table["lat"].max() + margin * 0.3
+def stations(table: pd.DataFrame) -> Figure:
+    """Named points, with some degrees of their surroundings."""
+    west, east = table["lon"].min() - 9, table["lon"].max() + 9
+    south, north = table["lat"].min() - 6.3, table["lat"].max() + 2.7
     figure = Figure(figsize=(8, 4.2), layout="constrained")
     projection = ccrs.LambertAzimuthalEqualArea((west + east) / 2, (south + north) / 2)
     ax = figure.add_subplot(projection=projection)
@@ -38,36 +38,6 @@ def stations(table: pd.DataFrame, margin: float = 9.0) -> Figure:
 
 
 @styled
-def fields(
-    panels: Mapping[str, xr.DataArray],
-    label: str,
-    *,
-    columns: int = 2,
-    diverging: bool = True,
-    free: bool = False,
-    limit: float | None = None,
-    dotted: Mapping[str, xr.DataArray] | None = None,
-) -> Figure:
-    """One map for each named field, on one colour scale unless `free`. Cells where `dotted` is true get a dot."""
-    figure, axes, extent = _frames(next(iter(panels.values())), len(panels), columns)
-    everything = np.concatenate([field.values.ravel() for field in panels.values()])
-    for ax, (title, field) in zip(axes, panels.items(), strict=True):
-        values = field.values if free else everything
-        reach = limit or np.nanquantile(np.abs(values), 0.995) or 1
-        low, high = (-reach, reach) if diverging else (0 if limit else np.nanmin(values), reach)
-        drawn = _cells(ax, field, cmap="RdBu_r" if diverging else "viridis", vmin=low, vmax=high)
-        if dotted and title in dotted:
-            _dots(ax, dotted[title])
-        _outlines(ax, extent, "#555555", 0.6)
-        ax.set_title(title)
-        if free:
-            figure.colorbar(drawn, ax=ax, shrink=0.7, aspect=14, pad=0.02, label=label)
-    if not free:
-        figure.colorbar(drawn, ax=axes, label=label, orientation="horizontal", shrink=0.55, aspect=30, pad=0.03)
-    return figure
-
-
-@styled
 def atlas(
     panels: Mapping[str, xr.DataArray],
     label: str = "",
@@ -75,14 +45,16 @@ def atlas(
     centre: float | Sequence[float | None] | None = None,
     columns: int = 3,
     free: bool = False,
+    limits: tuple[float, float] | None = None,
     marked: Mapping[str, xr.DataArray] | None = None,
     yields: Mapping[str, float] | None = None,
     over: xr.DataArray | None = None,
 ) -> Figure:
     """Maps of grids or of stations, framed on the places that have values, with one colour scale unless `free`.
 
-    Colours diverge from a `centre`, which free panels may each have. Places where `marked` is true get a dot. `yields`
-    adds a second scale to a free panel, as kWh/kWp for each W/m2. The stations of `over` are drawn on every map.
+    Colours diverge from a `centre`, which free panels may each have, or run between fixed `limits`. Places where
+    `marked` is true get a dot. `yields` adds a second scale to a free panel, as kWh/kWp for each W/m2. The stations of
+    `over` are drawn on every map.
     """
     panels = {title: _trimmed(field) for title, field in panels.items()}
     frame = max(panels.values(), key=lambda field: field.size)
@@ -91,7 +63,7 @@ def atlas(
         columns = 6  # of tall maps
     figure, axes, extent = _frames(frame, len(panels), columns, tallest=3.6 if len(panels) <= 2 else 2.4, bars=free)
     centres = centre if isinstance(centre, Sequence) else [centre] * len(panels)
-    everything = np.concatenate([field.values.ravel() for field in panels.values()])
+    everything = np.array(limits) if limits else np.concatenate([field.values.ravel() for field in panels.values()])
     size = (150 if frame.size > 30 else 260) / min(columns, len(panels)) ** 1.5
     for ax, (title, field), middle in zip(axes, panels.items(), centres, strict=True):
         drawn = _cells(ax, field, size, **colours(field.values if free else everything, middle))
@@ -102,15 +74,8 @@ def atlas(
         _outlines(ax, extent, "#555555", 0.6)
         ax.set_title(title)
         if free:
-            bar = figure.colorbar(
-                drawn,
-                ax=ax,
-                location="bottom",
-                shrink=0.85 if len(panels) > 1 else 0.55,
-                aspect=22,
-                pad=0.03,
-                label=label,
-            )
+            shrink = 0.85 if len(panels) > 1 else 0.55
+            bar = figure.colorbar(drawn, ax=ax, label=label, location="bottom", shrink=shrink, aspect=22, pad=0.03)
             bar.ax.locator_params(nbins=5)
             if yields:
                 factor = yields[title]
@@ -130,29 +95,22 @@ def matrix(
 ) -> Figure:
     """Small maps in rows and columns, named by two coordinates.
 
-    The colours diverge from a `centre` if there is one. Each "row" or "column" has its own scale if that is `apart`.
+    The colours diverge from a `centre` if there is one. Each column has its own scale if `apart` is "column".
     """
     shape = data.sizes[row], data.sizes[column]
     figure, flat, extent = _frames(data, shape[0] * shape[1], shape[1], tallest=1.75)
     axes = np.array(flat, dtype=object).reshape(shape)
     data = data.transpose(row, column, ...)
     groups: list[Any] = [np.s_[:, :]]
-    if apart:
-        groups = (
-            [np.s_[n : n + 1, :] for n in range(shape[0])]
-            if apart == "row"
-            else [np.s_[:, n : n + 1] for n in range(shape[1])]
-        )
+    where: dict[str, Any] = {"shrink": 0.8, "aspect": 25}
+    if apart == "column":
+        groups = [np.s_[:, n : n + 1] for n in range(shape[1])]
+        where = {"location": "bottom", "aspect": 12, "shrink": 0.9}
     for group in groups:
         look = colours(data.values[group], centre)
         for at in np.ndindex(axes[group].shape):
             drawn = _cells(axes[group][at], data[group][at], **look)
             _outlines(axes[group][at], extent, "#555555", 0.7)
-        where = (
-            {"location": "bottom", "aspect": 12, "shrink": 0.9}
-            if apart == "column"
-            else {"shrink": 0.8, "aspect": 10 if apart else 25}
-        )
         bar = figure.colorbar(drawn, ax=list(axes[group].ravel()), label=label, pad=0.02, **where)
         bar.ax.locator_params(nbins=3 if apart == "column" else 5)
     for ax, title in zip(axes[0], data[column].values, strict=True):

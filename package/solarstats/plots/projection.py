@@ -4,6 +4,8 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from solarstats.plots.style import BLUE, COLOURS, DARK, GREY, MONTHS, WATTS, legend, panels, styled
+from solarstats.projection.means import MONTHS as PERIODS
+from solarstats.projection.means import monthly, period_means
 
 
 @styled
@@ -22,11 +24,11 @@ def cycle(members: xr.DataArray, label: str) -> Figure:
 
 
 @styled
-def months(record: xr.DataArray, usual: xr.DataArray) -> Figure:
-    """Means by `year` and `month`, around the usual cycle."""
+def months(record: xr.DataArray) -> Figure:
+    """A record's monthly means, around its annual cycle."""
     figure, (ax,) = panels(height=3.2)
-    ax.plot(record.transpose("month", "year").values, ".", color=GREY)
-    ax.plot(usual.values, "o-", color=BLUE, markersize=4)
+    ax.plot(monthly(record).transpose("month", "year").values, ".", color=GREY)
+    ax.plot(period_means(record).sel(period=list(PERIODS)).values, "o-", color=BLUE, markersize=4)
     ax.set_xticks(range(12), MONTHS)
     ax.set(ylabel=f"GHI ({WATTS})", ylim=(0, None))
     return figure

@@ -14,7 +14,6 @@ from solarstats.studies.azores.figures import (
     plot_horizons,
     plot_islands,
     plot_methods,
-    plot_record,
     plot_resource,
 )
 from solarstats.studies.azores.steps import (
@@ -75,7 +74,6 @@ __all__ = [
     "plot_islands",
     "plot_median_station",
     "plot_methods",
-    "plot_record",
     "plot_resource",
     "plot_subsamples",
     "project",

@@ -15,9 +15,8 @@ from scipy.spatial import KDTree
 from shapely.plotting import patch_from_polygon
 
 from solarstats.io.area import Area
-from solarstats.plots import projection
 from solarstats.plots.style import COLOURS, DARK, GREY, RED, WATTS, colours, legend, panels, styled
-from solarstats.projection.means import MONTHS, SEASONS, monthly, period_means
+from solarstats.projection.means import SEASONS, period_means
 from solarstats.spatial.grids import vectors
 from solarstats.spatial.islands import Coasts, near
 from solarstats.studies.iberia.figures import CENTRES, LABELS, PERFECT, yield_factors
@@ -120,11 +119,6 @@ def plot_ensemble(ensemble: xr.Dataset, coasts: Coasts) -> Figure:
     fields = {each: ensemble["mean"].sel(horizon=each) for each in ensemble["horizon"].values}
     dots = {each: ensemble["agreement"].sel(horizon=each) for each in fields}
     return _maps(fields, coasts, "Mean change (%)", centre=0, marked=dots)
-
-
-def plot_record(record: xr.DataArray) -> Figure:
-    """Draw the monthly means of one station's `record`, around their mean for each month."""
-    return projection.months(monthly(record), period_means(record).sel(period=list(MONTHS)))
 
 
 @styled

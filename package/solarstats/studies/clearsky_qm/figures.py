@@ -26,7 +26,7 @@ def plot_reference(ensemble: Ensemble) -> Figure | LeftOut:
     if not _makes_a_map(ensemble.observed):
         return LeftOut()
     mean = ensemble.observed.mean("time")
-    return maps.fields({"The reference": mean}, f"Mean GHI ({WATTS})", columns=1, diverging=False)
+    return maps.atlas({"The reference": mean}, f"Mean GHI ({WATTS})")
 
 
 @styled
@@ -99,7 +99,7 @@ def plot_first_year(evaluations: Evaluations, ensemble: Ensemble) -> Figure | Le
         driver = "/reanalysis" if name == "first" and ensemble.reanalysis else ""
         bias = results["percent"].sel(version=results.attrs["shown"]).isel(block=0)
         fields |= {f"{run}{driver}, {bias['block'].item()}": bias.sel(run=run) for run in bias["run"].values}
-    return maps.fields(fields, "Bias of the mean (%)")
+    return maps.atlas(fields, "Bias of the mean (%)", centre=0, columns=2)
 
 
 def plot_later_years(evaluations: Evaluations) -> Figure | LeftOut:
@@ -169,9 +169,9 @@ def plot_fanova(parts: xr.Dataset, corrected: bool = False, own_scales: bool = F
         return LeftOut()
     found = terms(parts.isel(version=-1 if corrected else 0))
     if own_scales:
-        return maps.fields(_by_term(found["estimate"]), WATTS, free=True)
+        return maps.atlas(_by_term(found["estimate"]), WATTS, centre=0, columns=2, free=True)
     significant = _by_term(found["low"] * found["high"] > 0) if "low" in found else None
-    return maps.fields(_by_term(found["estimate"]), f"Bias ({WATTS})", dotted=significant)
+    return maps.atlas(_by_term(found["estimate"]), f"Bias ({WATTS})", centre=0, columns=2, marked=significant)
 
 
 @passes_on_left_out
@@ -206,7 +206,7 @@ def plot_shares(parts: xr.Dataset) -> Figure | LeftOut:
     if not _makes_a_map(parts):
         return LeftOut()
     shares = {title: 100 * parts[f"{title.lower()}_share"].isel(version=-1) for title in ("RCM", "GCM", "Interaction")}
-    return maps.fields(shares, "Share of the variance between runs (%)", columns=3, diverging=False, limit=100)
+    return maps.atlas(shares, "Share of the variance between runs (%)", limits=(0, 100))
 
 
 def _makes_a_map(field: xr.DataArray | xr.Dataset) -> bool:

@@ -32,7 +32,7 @@ def plot_one_day(one_day: xr.Dataset) -> Figure:
     fields = {"Kriged mean": one_day["ghi"], "One simulation": one_day["ghi_draws"][0]}
     if "truth" in one_day:
         fields["The truth"] = one_day["truth"]
-    return maps.fields(fields, "GHI (W/m²)", columns=3, diverging=False)
+    return maps.atlas(fields, "GHI (W/m²)")
 
 
 @styled

@@ -8,9 +8,8 @@ from matplotlib.ticker import MaxNLocator
 from solarstats.plots import projection, records
 from solarstats.plots.style import AMBER, BLUE, MONTHS, WATTS, legend, panels, styled
 from solarstats.projection.means import MONTHS as PERIODS
-from solarstats.projection.means import monthly
 from solarstats.studies.left_out import passes_on_left_out
-from solarstats.studies.site.steps import KWH_A_YEAR, annual_cycle
+from solarstats.studies.site.steps import KWH_A_YEAR
 
 
 @passes_on_left_out
@@ -21,7 +20,7 @@ def plot_record(station: xr.Dataset) -> Figure:
 
 def plot_months(days: xr.DataArray) -> Figure:
     """Draw each month's mean of the `days`, around their annual cycle."""
-    return projection.months(monthly(days), annual_cycle(days))
+    return projection.months(days)
 
 
 @passes_on_left_out
