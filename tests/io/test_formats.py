@@ -9,7 +9,7 @@ import pytest
 import providers
 import solarstats as ss
 from solarstats.io.stations import formats
-from solarstats.io.stations.plain import Profile
+from solarstats.io.stations.profile import Profile
 from support import weather
 
 

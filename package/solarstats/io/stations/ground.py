@@ -11,7 +11,7 @@ import pandas as pd
 import pvlib
 
 from solarstats.errors import InputError, check_choice
-from solarstats.io.stations.plain import Profile
+from solarstats.io.stations.profile import Profile
 from solarstats.io.stations.record import PVLIB_NAMES, Options, Record, parsing, select_columns
 from solarstats.io.tables import files, stamps
 from solarstats.io.tables.text import Table, find_table, numbers

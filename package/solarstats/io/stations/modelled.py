@@ -10,7 +10,7 @@ import pandas as pd
 import pvlib
 
 from solarstats.errors import InputError
-from solarstats.io.stations.plain import Profile
+from solarstats.io.stations.profile import Profile
 from solarstats.io.stations.record import PVLIB_NAMES, Options, Record, in_one_year, parsing, select_columns
 from solarstats.io.tables.headers import COMPONENTS, RADIATION
 from solarstats.io.tables.text import key
