@@ -65,7 +65,7 @@ def test_real_nsrdb_files_agree_with_pvlib_and_with_their_own_zenith(public, ver
     assert station.attrs["source"] == f"NSRDB {version}"
     assert station.indexes["time"].equals(theirs.index.tz_convert(None))
     for name in ("ghi", "dni", "dhi", "ghi_clear", "temp_air"):
-        np.testing.assert_array_equal(station[name], theirs[name])
+        np.testing.assert_allclose(station[name], theirs[name], rtol=1e-14)  # pandas 2 rounds the last digit
     np.testing.assert_array_equal(station["fill_flag"], theirs["Fill Flag"])
     high = theirs["solar_zenith"].to_numpy() < 75  # the file's zenith includes refraction
     np.testing.assert_allclose(ss.solar.geometry(station)["zenith"][high], theirs["solar_zenith"][high], atol=0.1)

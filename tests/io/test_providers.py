@@ -135,7 +135,7 @@ def test_networks_that_do_not_give_their_place(samples, name, place, read, first
     with pytest.raises(ss.InputError, match=r"give lat \(--lat\); lon \(--lon\)$"):
         ss.read_station(samples / name)
     station = ss.read_station(samples / name, lat=place[0], lon=place[1])
-    np.testing.assert_array_equal(station["ghi"], read(samples / name))
+    np.testing.assert_allclose(station["ghi"], read(samples / name), rtol=1e-14)
     assert f"{station.indexes['time'][0]:%X}" == first
 
 

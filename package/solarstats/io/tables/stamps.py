@@ -309,7 +309,7 @@ def localise(wall: pd.DatetimeIndex, name: str, dark: np.ndarray) -> pd.Datetime
     order = slice(None, None, 1 if wall[0] <= wall[-1] else -1)
     try:
         return wall[order].tz_localize(tz, ambiguous="infer")[order]
-    except ValueError:
+    except Exception:  # a ValueError, but in pandas 2 an error of pytz's
         if dark[twice].all():
             return wall.tz_localize(tz, ambiguous=~wall.duplicated())
         raise InputError(
