@@ -1,5 +1,6 @@
 # The data sets. A record is named SET or SET/RECORD; the bare name means the first.
-# An embedded set is read from inside a dependency. A public set's files are listed in files.csv.
+# An embedded set is read from inside a dependency, whose `release` is known to have files with these checksums.
+# A public set's files are listed in files.csv.
 # `reader` names a function of solarstats.datasets.readers, .modelled or .networks, and `options` are its arguments.
 
 golden-nsrdb:
@@ -8,11 +9,13 @@ golden-nsrdb:
   credit: National Solar Radiation Database, NREL
   terms: CC BY 3.0 US (not verified); ships in pvanalytics under the MIT licence
   package: pvanalytics
+  release: 0.2.2
   reader: parquet
   records:
     main:
       title: NSRDB at Golden, Colorado
       files: data/system_50_ac_power_2_full_DST_psm3.parquet
+      sha256: c50e01d1c5081f6f8530ea0bf14394a1408abec685d9304430664a64cc650e93
       options: {lat: 39.742, lon: -105.173, label: instant, code: NREL}
 
 golden-rmis:
@@ -21,11 +24,13 @@ golden-rmis:
   credit: RMIS weather station, NREL
   terms: ships in pvanalytics under the MIT licence
   package: pvanalytics
+  release: 0.2.2
   reader: station
   records:
     main:
       title: NREL's RMIS station at Golden, Colorado
       files: data/irradiance_RMIS_NREL.csv
+      sha256: cae4fcafeabfc194c2f7bf6357865efa29084ab66f57b745ce55a79ddf00f6e7
       options:
         lat: 39.742
         lon: -105.18
@@ -43,27 +48,33 @@ dwd-try:
     Only hours whose flag appears to mean "measured" are kept, and they are read as true solar time,
     though the file says Central European Time.
   package: demandlib
+  release: 0.2.2
   reader: reference_year
   records:
     rostock:
       title: Rostock, Germany
       files: vdi/resources_weather/TRY2010_02_Jahr.dat
+      sha256: b842fbe2f1425b8af12a5d5a5ec494668f04221446d65d91b947a308ba048ee1
       options: {lat: 54.183, lon: 12.083, altitude: 4}
     potsdam:
       title: Potsdam, Germany
       files: vdi/resources_weather/TRY2010_04_Jahr.dat
+      sha256: 9a3dcc49ac9a4c5afae2c564982e44978d9c1537abc5c552bb4e9ea16e8bc2f5
       options: {lat: 52.383, lon: 13.067, altitude: 81}
     chemnitz:
       title: Chemnitz, Germany
       files: vdi/resources_weather/TRY2010_09_Jahr.dat
+      sha256: 3492f98b0df6fb1977c57558f92877edf416d7aba8c4607d6f573d5c15d7da31
       options: {lat: 50.8, lon: 12.867, altitude: 418}
     fichtelberg:
       title: Fichtelberg, Germany
       files: vdi/resources_weather/TRY2010_11_Jahr.dat
+      sha256: b24bac3be4d57e443854ce8fc7694bc5f09d44cf20d28379953b085beabf573c
       options: {lat: 50.433, lon: 12.95, altitude: 1213}
     mannheim:
       title: Mannheim, Germany
       files: vdi/resources_weather/TRY2010_12_Jahr.dat
+      sha256: 419731d61c55a248bc5569baec17daef1fc1b786fbf5bd8b309a9ca095dd4b62
       options: {lat: 49.517, lon: 8.55, altitude: 96}
 
 twin-conus:

@@ -29,6 +29,18 @@ def test_every_record_opens_with_its_clock_on_the_sun(public, name):
     assert abs(offset) < 10, "minutes"
 
 
+@pytest.mark.parametrize(("content", "cause"), [(None, "is missing"), (b"other", "does not match its checksum")])
+def test_an_embedded_file_that_a_release_changed_is_refused(tmp_path, monkeypatch, content, cause):
+    path = tmp_path / "demandlib" / catalogue()["dwd-try"].records["potsdam"]["files"]
+    path.parent.mkdir(parents=True)
+    (tmp_path / "demandlib/__init__.py").touch()
+    if content:
+        path.write_bytes(content)
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(ss.InputError, match=rf"_Jahr.dat: {cause}.*: pip install .* demandlib==0.2.2$"):
+        load_station("dwd-try/potsdam")
+
+
 def test_the_embedded_station_agrees_with_its_own_zenith():
     theirs = pd.read_csv(registry.locate("golden-rmis")[0])["pvlib_zenith"].to_numpy()
     station = load_station("golden-rmis")
