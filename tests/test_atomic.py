@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 from solarstats import InputError
@@ -54,6 +56,29 @@ def test_a_list_that_points_outside_its_folder_removes_nothing_there(tmp_path):
 
 def test_an_input_is_refused_as_output_even_through_a_link(tmp_path):
     source = folder(tmp_path, data="mine") / "data"
-    (tmp_path / "link").symlink_to(source)
+    try:
+        (tmp_path / "link").symlink_to(source)
+    except OSError:
+        pytest.skip("on Windows, a symbolic link needs a privilege")
     with pytest.raises(InputError, match="also an input"):
         atomic.check_output(tmp_path / "link", [source])
+
+
+def test_a_file_that_another_program_holds_stays_as_it_was(tmp_path, monkeypatch):
+    """As Windows refuses, while a spreadsheet has the last result open."""
+
+    def refuse(*_):
+        raise PermissionError(13, "Access is denied")
+
+    held = folder(tmp_path, result="old") / "result"
+    monkeypatch.setattr(Path, "replace", refuse)
+    with pytest.raises(InputError, match="close any program that has it open"), atomic.replacing(held) as scratch:
+        scratch.write_text("new")
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_drive_that_is_not_there_is_refused(monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "exists", lambda _: False)
+        with pytest.raises(InputError, match="drive that is not there"):
+            atomic.check_folder(Path("Z:/results"))

@@ -13,13 +13,14 @@ from solarstats._runtime import bundle
 from solarstats.compendium.runs import Run
 from support import weather
 
-PARAMETERS = "data: <b>roof.csv\nlat: 38.7\nlon: 0\nlabel: instant\nseeds: 2\nextra_seeds: 2\n"
+ROOF = "roof.csv" if sys.platform == "win32" else "<b>roof.csv"  # Windows allows no markup in a name
+PARAMETERS = f"data: {ROOF}\nlat: 38.7\nlon: 0\nlabel: instant\nseeds: 2\nextra_seeds: 2\n"
 
 
 @pytest.fixture(autouse=True)
 def _site(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    weather(days=12, step="10min", cloud=0.5).to_csv("<b>roof.csv")
+    weather(days=12, step="10min", cloud=0.5).to_csv(ROOF)
     Path("p.yml").write_text(PARAMETERS)
     Path("p.yml.ipynb").write_text(PARAMETERS)
 
@@ -32,7 +33,7 @@ def test_the_study_on_a_users_file(cli, monkeypatch):
 
     record = json.loads(Path("run.json").read_text())
     assert (record["parameters"]["lon"], record["seed"]) == (-16, 0)
-    assert record["inputs"][0]["sha256"] == hashlib.sha256(Path("<b>roof.csv").read_bytes()).hexdigest()
+    assert record["inputs"][0]["sha256"] == hashlib.sha256(Path(ROOF).read_bytes()).hexdigest()
     report = Path("report.html").read_text()
     assert report.count('src="data:image/png') == len(list(Path("figures").glob("*.png"))) == 8
     assert not re.search(r'(src|href)="(?!data:)|<b>roof|\bnan\b', re.sub(r"base64,[^\"]+", "", report))
@@ -49,7 +50,7 @@ def test_the_notebook_runs_whole_under_plain_papermill_and_writes_nothing_else()
     done = subprocess.run([*command, "-f", "p.yml", "-p", "lon", "-9.1"], capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr[-2000:]
     assert "unknown parameter" not in done.stderr
-    assert {path.name for path in Path().iterdir()} == {"<b>roof.csv", "p.yml", "p.yml.ipynb", "done.ipynb"}
+    assert {path.name for path in Path().iterdir()} == {ROOF, "p.yml", "p.yml.ipynb", "done.ipynb"}
 
 
 @pytest.mark.parametrize(

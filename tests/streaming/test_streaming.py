@@ -203,6 +203,7 @@ def test_a_worker_killed_among_the_tiles_changes_nothing(cli, cluster, monkeypat
     xr.testing.assert_allclose(opened("out.zarr")["ghi"], in_memory()[1])
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows ends a process with no signal that it could handle")
 @pytest.mark.parametrize("how", ["kill", "terminate"])
 def test_a_killed_command_leaves_the_old_result(how):
     save("out.zarr", OBSERVED[:3])

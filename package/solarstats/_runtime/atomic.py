@@ -37,7 +37,10 @@ def replacing(path: Path) -> Iterator[Path]:
             path.replace(old)
         scratch.replace(path)
     except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror}); choose another place") from None
+        fix = "choose another place"
+        if isinstance(error, PermissionError) and os.path.lexists(path):  # Windows does not replace an open file
+            fix = f"close any program that has it open, or {fix}"
+        raise InputError(f"{path}: cannot be written ({error.strerror}); {fix}") from None
     finally:
         if old.exists() and not path.exists():
             old.replace(path)
@@ -50,7 +53,9 @@ def replacing(path: Path) -> Iterator[Path]:
 
 def check_folder(path: Path) -> None:
     """Refuse, before any work is done, a folder that could not be made or written to."""
-    existing = next(place for place in (path, *path.parents) if place.exists())
+    existing = next((place for place in (path, *path.parents) if place.exists()), None)
+    if existing is None:
+        raise InputError(f"{path}: is on a drive that is not there; choose another folder for the results")
     if not existing.is_dir():
         raise InputError(f"{existing}: is a file; name a folder for the results")
     if not os.access(existing, os.W_OK):

@@ -44,7 +44,7 @@ def available() -> int:
     limits = [psutil.virtual_memory().available]
     for path in map(Path, _CONTAINER_LIMITS):
         try:
-            limits.append(int(path.read_text()))
+            limits.append(int(path.read_bytes()))
         except (OSError, ValueError):
             continue
     return min(limits)

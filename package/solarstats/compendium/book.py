@@ -27,7 +27,7 @@ def build(out: Path, strict: bool, progress: batch.Progress, source: Path = bund
         raise InputError(f"{bundle.data_home()}: lacks data that --strict requires; get it with: {commands}")
     batch.perform({page.path: page.run for page in planned if page.run}, progress)
 
-    with tempfile.TemporaryDirectory(prefix="solarstats-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="solarstats-", ignore_cleanup_errors=True) as scratch:
         staged = Path(scratch, "book")
         shutil.copytree(
             source, staged, ignore=shutil.ignore_patterns("_build", ".*", "*.ipynb"), copy_function=shutil.copyfile
@@ -39,7 +39,7 @@ def build(out: Path, strict: bool, progress: batch.Progress, source: Path = bund
         if not _is_current(out, stamp):
             progress("Jupyter Book", 0, 1)
             html = _compile(staged)
-            (html / _STAMP).write_text(stamp)
+            (html / _STAMP).write_text(stamp, encoding="utf-8")
             (out / _STAMP).unlink(missing_ok=True)
             atomic.publish(html, out)
             progress("Jupyter Book", 1, 1)
@@ -47,14 +47,14 @@ def build(out: Path, strict: bool, progress: batch.Progress, source: Path = bund
 
 
 def _is_current(out: Path, stamp: str) -> bool:
-    return atomic.is_whole(out) and (out / _STAMP).is_file() and (out / _STAMP).read_text() == stamp
+    return atomic.is_whole(out) and (out / _STAMP).is_file() and (out / _STAMP).read_text("utf-8") == stamp
 
 
 def _compile(staged: Path) -> Path:
     """Run Jupyter Book with warnings as errors, and return the folder of pages."""
-    command = [sys.executable, "-P", "-c", "from jupyter_book.cli.main import main; main()"]
+    command = [sys.executable, "-P", "-X", "utf8", "-c", "from jupyter_book.cli.main import main; main()"]
     command += ["build", str(staged), "--warningiserror", "--keep-going", "--quiet"]
-    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace", check=False)
     if done.returncode:
         lines = (
             re.sub(r"\x1b\[[\d;]*m", "", done.stdout + done.stderr)

@@ -4,6 +4,7 @@ import logging
 import os
 import subprocess
 import sys
+import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -56,6 +57,8 @@ def execute(
         return f"{source.name}, cell {numbers.get(started[-1], 'of parameters')}" if started else source.name
 
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    # On Windows, zmq adds a thread to asyncio's loop and says so. Runs share this process, so the filter stays.
+    warnings.filterwarnings("ignore", "Proactor event loop does not implement add_reader", RuntimeWarning)
     try:
         return papermill.execute_notebook(
             notebook,

@@ -71,7 +71,7 @@ class Run:
         from solarstats.compendium import execute, report
 
         atomic.check_folder(self.folder)
-        with tempfile.TemporaryDirectory(prefix="solarstats-") as scratch:
+        with tempfile.TemporaryDirectory(prefix="solarstats-", ignore_cleanup_errors=True) as scratch:
             results = Path(scratch, "results")
             results.mkdir()
             environment = {"SOLARSTATS_RESULTS": str(results), "SOLARSTATS_DATA": str(bundle.data_home())}

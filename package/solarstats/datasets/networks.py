@@ -45,7 +45,8 @@ def ecad(paths: list[Path], **_: Any) -> Area:
     network = _ecad_months(paths).sel(time=slice("2010", "2011"))
     whole = (network.notnull().groupby("time.month").any()).all("month")
     header, raster = (next(path for path in paths if path.suffix == suffix) for suffix in (".grd", ".gri"))
-    about = {name: float(value) for name, value in re.findall(r"(?m)^(n[rc]\w+|[xy]m..)= *(\S+)", header.read_text())}
+    pairs = re.findall(r"(?m)^(n[rc]\w+|[xy]m..)= *(\S+)", header.read_text("latin-1"))
+    about = {name: float(value) for name, value in pairs}
     axes = {
         axis: about[start] + (about[end] - about[start]) * (np.arange(about[count]) + 0.5) / about[count]
         for axis, start, end, count in (("lat", "ymax", "ymin", "nrows"), ("lon", "xmin", "xmax", "ncols"))
