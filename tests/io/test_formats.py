@@ -84,7 +84,16 @@ def test_real_surfrad_files_agree_with_their_own_zenith(public, record):
 def samples():
     """Some texts of each format, by its name."""
     frame, place, real = weather(days=1, step="1h"), (38.7, -9.1), Path(pvlib.__file__).parent / "data"
+    made_up = {
+        "AmeriFlux or FLUXNET": "ameriflux",
+        "Davis WeatherLink": "davis",
+        "Open-Meteo": "openmeteo",
+        "SAM CSV": "sam",
+    } | {name: name.lower() for name in ("Daymet", "INMET", "KNMI", "Meteonorm", "Solargis", "SOLRAD", "USCRN")}
+    layouts = Path(__file__).parent / "layouts"
     return {
+        **{name: [path.read_text("latin1") for path in layouts.glob(f"{start}*")] for name, start in made_up.items()},
+        "SolarAnywhere": ["0,Town,VT,-5,44.5,-73.2,41,Data Version: 3.6\nObservationTime(LST),Albedo\n"],
         "BSRN": [providers.bsrn(frame, *place)],
         "BSRN at PANGAEA": [providers.pangaea(frame, *place)],
         "CAMS": [providers.cams(frame, *place)],

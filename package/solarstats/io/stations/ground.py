@@ -1,9 +1,11 @@
-"""The formats of networks that measure on the ground: BSRN, SURFRAD, MIDC, SRML and the DWD."""
+"""The formats of measurements on the ground: research networks, weather services and Davis stations."""
 
+import csv
 import re
 import tempfile
 import zipfile
 from dataclasses import replace
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -11,17 +13,18 @@ import pandas as pd
 import pvlib
 
 from solarstats.errors import InputError, check_choice
-from solarstats.io.stations.profile import Profile
+from solarstats.io.stations.profile import Profile, matching
 from solarstats.io.stations.record import PVLIB_NAMES, Options, Record, parsing, select_columns
 from solarstats.io.tables import files, stamps
-from solarstats.io.tables.text import Table, find_table, numbers
+from solarstats.io.tables.headers import COMPONENTS, VARIABLES
+from solarstats.io.tables.text import Table, find_table, key, numbers
 from solarstats.solar import wrap_longitude
 
 # BSRN's minutes as PANGAEA serves them.
 PANGAEA = Profile(
     "BSRN",
-    header=["SWD [W/m**2]", "Date/Time"],
-    columns={"ghi": "SWD [W/m**2]", "dni": "DIR [W/m**2]", "dhi": "DIF [W/m**2]", "time": "Date/Time"},
+    header=[r"SWD \[W/m\*\*2\]", "Date/Time"],
+    columns={"ghi": r"SWD \[.*", "dni": r"DIR \[.*", "dhi": r"DIF \[.*", "time": "Date/Time"},
     place={"lat": r"\bLATITUDE: ", "lon": r"\bLONGITUDE: ", "altitude": r"\bELEVATION: "},
     tz="UTC",
     label="start",
@@ -40,13 +43,110 @@ _SRML_ELEMENTS = {"ghi": "100", "dni": "201", "dhi": "300", "temp_air": "930", "
 _SRML_BAD = (13, *range(60, 68), 99)
 _SRML_PACIFIC_FROM = -117.0  # degrees; some stations east of here keep Mountain time
 
+# In its hourly, 10-minute and daily products.
 _DWD_COLUMNS = {
-    "FG_LBERG": "ghi",
-    "FD_LBERG": "dhi",
-    "V_N": "cloud_cover",
-    "TT_TU": "temp_air",
-    "RF_TU": "relative_humidity",
+    "ghi": "FG_LBERG|GS_10|FG_STRAHL",
+    "dhi": "FD_LBERG|DS_10|FD_STRAHL",
+    "cloud_cover": "V_N|NM",
+    "temp_air": "TT_TU|TT_10|TMK",
+    "relative_humidity": "RF_TU|RF_10|UPM",
 }
+
+_SOLRAD_NAMES = "year jday month day hour minute dt zen dw_psp dw_psp_FLAG direct direct_FLAG diffuse diffuse_FLAG"
+_SOLRAD = Profile(
+    "SOLRAD",
+    header=["dw_psp"],
+    columns={name: name for name in stamps.DATE_PARTS} | {"ghi": "dw_psp", "dni": "direct", "dhi": "diffuse"},
+    place={"lat": r"\S.*\n\s*", "lon": r"\S.*\n\s*\S+ +", "altitude": r"\S.*\n\s*\S+ +\S+ +"},
+    tz="UTC",
+    label="end",
+    bad=["1"],
+    guess=False,
+)
+
+# The leading fields of the sub-hourly, hourly and daily products, by their number of fields.
+_USCRN_STAMP = "WBANNO UTC_DATE UTC_TIME LST_DATE LST_TIME CRX_VN LONGITUDE LATITUDE"
+_USCRN_NAMES = {
+    23: f"{_USCRN_STAMP} AIR_TEMPERATURE PRECIPITATION SOLAR_RADIATION SOLAR_RADIATION_FLAG SURFACE_TEMPERATURE "
+    "ST_TYPE ST_FLAG RELATIVE_HUMIDITY RELATIVE_HUMIDITY_FLAG",
+    38: f"{_USCRN_STAMP} T_CALC T_HR_AVG T_MAX T_MIN P_CALC SOLARAD SOLARAD_FLAG SOLARAD_MAX SOLARAD_MAX_FLAG "
+    "SOLARAD_MIN SOLARAD_MIN_FLAG SUR_TEMP_TYPE SUR_TEMP SUR_TEMP_FLAG SUR_TEMP_MAX SUR_TEMP_MAX_FLAG SUR_TEMP_MIN "
+    "SUR_TEMP_MIN_FLAG RH_HR_AVG RH_HR_AVG_FLAG",
+    28: "WBANNO LST_DATE CRX_VN LONGITUDE LATITUDE T_DAILY_MAX T_DAILY_MIN T_DAILY_MEAN T_DAILY_AVG P_DAILY_CALC "
+    "SOLARAD_DAILY SUR_TEMP_DAILY_TYPE SUR_TEMP_DAILY_MAX SUR_TEMP_DAILY_MIN SUR_TEMP_DAILY_AVG RH_DAILY_MAX "
+    "RH_DAILY_MIN RH_DAILY_AVG",
+}
+USCRN_ROW = r"\s*\d{5} +\d{8} +(?:\d{4} +\d{8} +\d{4} +)?\S+ +"  # up to the longitude
+_USCRN = Profile(
+    "USCRN",
+    header=["WBANNO"],
+    columns={"date": ("UTC_DATE", "LST_DATE"), "time": "UTC_TIME", "ghi": "SOLAR_RADIATION|SOLARAD(_DAILY)?"}
+    | {"temp_air": "AIR_TEMPERATURE|T_(HR|DAILY)_AVG", "relative_humidity": "RELATIVE_HUMIDITY|RH_(HR|DAILY)_AVG"},
+    place={"lon": USCRN_ROW, "lat": rf"{USCRN_ROW}\S+ +"},
+    tz="UTC",
+    label="end",
+    bad=["1", "3"],  # an overflow, and an error
+    guess=False,
+)
+
+_KNMI_STATION = r"LON\(east\).*\n\W*\d+:?\s+"
+_KNMI = Profile(
+    "KNMI",
+    header=["YYYYMMDD", "Q"],
+    columns={"date": "YYYYMMDD", "hour": "HH?", "ghi": "Q", "temp_air": "TG?", "relative_humidity": "UG?"},
+    place={"lon": _KNMI_STATION, "lat": rf"{_KNMI_STATION}\S+\s+", "altitude": rf"{_KNMI_STATION}\S+\s+\S+\s+"},
+    tz="UTC",
+    label="end",
+    units={"ghi": "J/cm2"},
+    guess=False,
+    refusal="is a KNMI file with no global radiation; download it with Q",
+)
+
+# The yearly archive, BDMEP and a station's table. Some headers say W/m2, over the same sums in kJ/m2.
+INMET_HOUR = r"Hora \(?(UTC|Medi\w+)\)?"
+INMET = Profile(
+    "INMET",
+    header=["Data.*", INMET_HOUR],
+    columns={"date": "Data.*", "time": INMET_HOUR, "ghi": r"Radia\S+( global)? ?(\(.*)?"}
+    | {"temp_air": r"Temperatura do ar.*|Temp\. Ins.*", "relative_humidity": r"Umidade relativa do ar.*|Umi\. Ins.*"},
+    place={
+        name: rf'(?i){word}:[;\s"]*' for name, word in (("lat", "latitude"), ("lon", "longitude"), ("altitude",) * 2)
+    },
+    tz="UTC",
+    label="end",
+    units={"ghi": "kJ/m2"},
+    date_order="dmy",
+    guess=False,
+)
+
+
+def _flux_names(name: str) -> tuple[str, ...]:
+    """A variable as measured, then at a position such as _1_1_1, then with its gaps filled."""
+    position = r"(_\d+){1,3}(_A)?"
+    return name, f"{name}_PI", f"{name}(_PI)?{position}", f"{name}(_PI)?_F", f"{name}(_PI)?_F(_MDS|{position})"
+
+
+_FLUX = Profile(
+    "AmeriFlux or FLUXNET",
+    header=["TIMESTAMP(_START|_END)?"],
+    columns={"time": ("TIMESTAMP_START", "TIMESTAMP(_END)?"), "ghi": _flux_names("SW_IN"), "dhi": _flux_names("SW_DIF")}
+    | {"temp_air": _flux_names("TA"), "relative_humidity": _flux_names("RH")},
+    guess=False,
+)
+
+# Its temperature is left out, because the export does not say whether that is in Celsius or Fahrenheit.
+_DAVIS = Profile(
+    "Davis WeatherLink",
+    header=["Date|Date & Time"],
+    columns={
+        "date": "Date",
+        "time": "(Date & )?Time",
+        "ghi": r"Solar Rad(\.| - W/m.*)",
+        "relative_humidity": "Out Hum",
+    },
+    label="end",
+    guess=False,
+)
 
 
 def read_bsrn(text: str, options: Options) -> Record:
@@ -93,7 +193,9 @@ def read_midc(text: str, options: Options) -> Record:
     zone = re.findall(MIDC_HEADER, text[:500])[0]
     refusal = "opens like an MIDC file, but its rows do not fit its header; get it again"
     profile = Profile("MIDC", [zone], tz=f"UTC{_MIDC_ZONES[zone]:+}", label="end", date_order="mdy", refusal=refusal)
-    table = profile.table(text)
+    first, skip = text.lstrip().partition("\n")[0], text[: text.index(zone)].count("\n") + 1
+    # A raw reply's rows may have more fields than its header names.
+    table = profile.table(text, skip, next(csv.reader([first])), ",")
     usual = {name for station in pvlib.iotools.midc.MIDC_VARIABLE_MAP.values() for name in station}
     columns = {"time": zone, **options.columns}
     for role, opening in _MIDC_COMPONENTS.items():
@@ -130,26 +232,88 @@ def read_srml(text: str, options: Options) -> Record:
     return Record(frame, "SRML", tz="UTC-8" if pacific else None, label="end", headers=names)
 
 
-def read_dwd(text: str, options: Options) -> Record:
-    """An hourly product of the Deutscher Wetterdienst: radiation (ST), cloud cover (N) or temperature (TU).
+def read_solrad(text: str, options: Options) -> Record:
+    """A daily file of NOAA's SOLRAD: UTC, stamped at the end. Values flagged as bad become gaps."""
+    skip = text.count("\n", 0, text.index("version")) + 1
+    return _SOLRAD.record(text, _SOLRAD.table(text, skip, _SOLRAD_NAMES.split()), options)
 
-    It does not give its place. Radiation is summed over hours of true solar time, and stamped in UTC at their end.
-    The others are instants.
+
+def read_uscrn(text: str, options: Options) -> Record:
+    """The US Climate Reference Network's 5 minutes or hours (UTC, stamped at the end), or its local days in MJ/m2."""
+    names = _USCRN_NAMES.get(len(text.lstrip().partition("\n")[0].split()))
+    if names is None:
+        raise InputError("opens like a USCRN file, but is not its sub-hourly, hourly or daily product; get one of them")
+    profile = replace(_USCRN, units={"ghi": "MJ/m2" if "SOLARAD_DAILY" in names else "W/m2"})
+    return profile.record(text, profile.table(text, names=names.split()), options)
+
+
+def read_knmi(text: str, options: Options) -> Record:
+    """The Dutch weather service's days, or its hours 1 to 24 of UTC. Temperatures are in tenths of a degree."""
+    table = _KNMI.table(text)
+    if matching(r"\W*STN", table.header[:1]) and (count := table.cells[0].nunique()) > 1:
+        raise InputError(f"holds {count} stations; download them one by one")
+    record = _KNMI.record(text, table, options)
+    if "temp_air" in record.frame:
+        record.frame["temp_air"] /= 10
+    return record
+
+
+def read_flux(text: str, options: Options) -> Record:
+    """A flux tower's file, in local standard time. It gives neither place nor zone.
+
+    Below a day, the quality flag of a gap-filled GHI is 0 where it was measured, and becomes `fill_flag`.
     """
-    options.refuse_columns("DWD")
-    table = find_table(text, lambda cells: "MESS_DATUM" in map(str.upper, cells))
-    header = [name.upper() for name in table.header] if table else []
-    if table is None or not set(header) & set(_DWD_COLUMNS):
-        raise InputError("is not one of the DWD's hourly products ST, N or TU; download the hourly solar file")
-    written = table.cells[header.index("MESS_DATUM")].str.replace(r"^(\d{8})(\d\d)$", r"\1\2:00", regex=True)
-    index, _ = stamps.parse(written, None)
-    frame = pd.DataFrame(
-        {ours: _dwd_column(table, name) for name, ours in _DWD_COLUMNS.items() if name in header}, index
-    )
+    table = _FLUX.table(text)
+    columns = _FLUX.columns_in(table, options)
+    if "_F" in (ghi := columns.get("ghi", "")) and f"{ghi}_QC" in table.header and "TIMESTAMP" not in table.header:
+        columns.setdefault("fill_flag", f"{ghi}_QC")
+    return _FLUX.record(text, table, replace(options, columns=columns))
+
+
+def read_davis(text: str, options: Options) -> Record:
+    """An export of WeatherLink, stamped at the end by the console's clock. It gives neither place nor zone.
+
+    The program's header takes two rows, over columns that are delimited or of a fixed width. The website's takes one.
+    """
+    head = re.match(r"(\s*\n)?(.*)\n(\W*Date\W+Time\b.*Rad\..*)\n(-+\s*\n)?", text)
+    if head is None:
+        return _DAVIS.read(text, options)
+    separator = next((each for each in "\t;," if each in head[3]), " ")
+    if separator == " ":
+        lower = list(re.finditer(r"\S+", head[3]))
+        upper = [""] * (len(lower) + 1)
+        for word in re.finditer(r"\S+", head[2]):  # columns are aligned on the right
+            upper[sum(below.end() <= word.start() for below in lower)] += f" {word[0]}"
+        rows = [upper, [word[0] for word in lower]]
+        text = re.sub(r"(?i)(:\d\d) ([ap]m?)\b", r"\1\2", text)
+    else:
+        rows = list(csv.reader([head[2], head[3]], delimiter=separator))
+    names = [" ".join(f"{above} {below}".split()) for above, below in zip_longest(*rows, fillvalue="")]
+    record = _DAVIS.record(text, _DAVIS.table(text, head[0].count("\n"), names, separator), options)
+    return replace(record, units={"ghi": "Ly"}) if key(record.headers.get("ghi", "")) == "solar energy" else record
+
+
+def read_dwd(text: str, options: Options) -> Record:
+    """The Deutscher Wetterdienst's radiation, cloud cover or temperature, over 10 minutes, hours or days.
+
+    It does not give its place. Radiation is stamped in UTC at the end of its sum, and its hours are of true solar time.
+    The others are instants. Before 2000, the 10-minute stamps are an hour ahead of UTC.
+    """
+    profile = Profile("DWD", ["MESS_DATUM"], {"time": "MESS_DATUM", **_DWD_COLUMNS})
+    table = profile.table(text)
+    columns = profile.columns_in(table, options)
+    values = {role: _dwd_column(table, name) for role, name in columns.items() if role in VARIABLES}
+    if not values:
+        raise InputError("is a DWD product with no radiation, cloud cover or temperature; download the solar one")
+    written = table.cells[_dwd_position(table, columns["time"])]
+    index, _ = stamps.parse(written.str.replace(r"^(\d{8})(\d\d)$", r"\1\2:00", regex=True), None)
+    if matching(".*_10", table.header):
+        index -= pd.to_timedelta((index.year < 2000).astype(int), unit="h")
+    frame = pd.DataFrame(values, index)
     if "cloud_cover" in frame:  # in eighths; -1 and 9 mean that the sky could not be seen
         frame["cloud_cover"] = frame["cloud_cover"].where(frame["cloud_cover"].between(0, 8)) / 8
-    label = "end" if "ghi" in frame or "dhi" in frame else "instant"
-    return Record(frame.tz_localize("UTC"), source="DWD", label=label, units={"ghi": "J/cm2", "dhi": "J/cm2"})
+    label = "end" if set(frame) & set(COMPONENTS) else "instant"
+    return Record(frame.tz_localize("UTC"), source="DWD", label=label, units=dict.fromkeys(COMPONENTS, "J/cm2"))
 
 
 def is_dwd_archive(raw: bytes) -> bool:
@@ -179,8 +343,11 @@ def _dwd_member(archive: zipfile.ZipFile, start: str) -> str | None:
     return None
 
 
-def _dwd_column(table: Table, name: str) -> np.ndarray:
+def _dwd_position(table: Table, name: str) -> int:
     header = [cell.upper() for cell in table.header]
-    if name.upper() not in header:
-        raise InputError(f"has no column {name}; download it again")
-    return numbers(table.cells[header.index(name.upper())], name, table.separator)
+    check_choice("column", name.upper(), header)
+    return header.index(name.upper())
+
+
+def _dwd_column(table: Table, name: str) -> np.ndarray:
+    return numbers(table.cells[_dwd_position(table, name)], name, table.separator)
