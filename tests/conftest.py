@@ -16,6 +16,7 @@ settings.load_profile("quick")
 @pytest.fixture(autouse=True)
 def _own_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("SOLARSTATS_CACHE", str(tmp_path / "cache"))
+    monkeypatch.delenv("SOLARSTATS_DOWNLOADS", raising=False)
     # A download that no test meant fails, and never leaves the machine.
     monkeypatch.setenv("SOLARSTATS_DATA_URL", "http://127.0.0.1:9")
     for service in ("NSRDB", "SURFRAD", "POWER", "PVGIS", "OPEN_METEO", "NA_CORDEX"):

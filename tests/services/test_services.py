@@ -1,7 +1,10 @@
 import json
 import logging
+import os
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
+from threading import local
 
 import numpy as np
 import pandas as pd
@@ -11,7 +14,8 @@ import xarray as xr
 import providers
 import solarstats as ss
 from solarstats import services
-from solarstats.services import client
+from solarstats._runtime import bundle
+from solarstats.services import client, cordex, points, sharing
 from support import field, weather
 
 PLACE = (38.7, -9.1)
@@ -66,6 +70,112 @@ def test_models_come_raw_and_one_with_no_radiation_is_left_out(server):
         members = ss.read_members(download(), *PLACE)
     assert {name: float(run.mean()) for name, run in members.items()} == pytest.approx({"NICAM16_8S": 150})
     assert server.requests[0][1]["disable_bias_correction"] == "true"
+
+
+def climate(_, query):
+    """Each day's value is its year less 1900."""
+    days = pd.date_range(query["start_date"], query["end_date"])
+    frame = pd.DataFrame(dict.fromkeys(query["models"].split(","), days.year - 1900.0), days)
+    reply = providers.open_meteo(frame, float(query["latitude"]), float(query["longitude"]))
+    return reply if frame.shape[1] > 1 else reply.replace(f"_{query['models']}", "")
+
+
+def test_no_model_is_asked_for_a_year_that_it_lacks_and_spans_are_joined(server):
+    server.answer = climate
+    with pytest.warns(ss.DataWarning, match="CMCC_CM2_VHR4 has no radiation"):
+        files = services.open_meteo(*PLACE, "2001-2002/2049-2050", models="CMCC_CM2_VHR4/EC_Earth3P_HR/NICAM16_8S")
+    assert [(query["start_date"], query["end_date"], query["models"]) for _, query in server.requests] == [
+        ("2001-01-01", "2002-12-31", "EC_Earth3P_HR,NICAM16_8S"),
+        ("2049-01-01", "2049-12-31", "EC_Earth3P_HR,NICAM16_8S"),
+        ("2050-01-01", "2050-12-31", "NICAM16_8S"),
+    ]
+    members = ss.read_members(files, *PLACE)
+    for name, years in {"EC_Earth3P_HR": [2001, 2002, 2049], "NICAM16_8S": [2001, 2002, 2049, 2050]}.items():
+        means = members[name].groupby("time.year").mean().dropna("year").to_series()
+        assert means.to_dict() == pytest.approx({year: year - 1900 for year in years})
+    with pytest.raises(ss.InputError, match="none of those models has radiation in those years"):
+        services.open_meteo(*PLACE, 2050, models="EC_Earth3P_HR")
+
+
+def test_files_that_overlap_must_agree(tmp_path):
+    for name, frame in {"a": MODELS, "b": MODELS[100:], "c": MODELS + 5}.items():
+        (tmp_path / name).write_text(providers.open_meteo(frame[["NICAM16_8S"]], *PLACE))
+    assert ss.read_members([tmp_path / "a", tmp_path / "b"], *PLACE)["NICAM16_8S"].count() == 365
+    with pytest.raises(ss.InputError, match="c: has other values of NICAM16_8S than an earlier file"):
+        ss.read_members(tmp_path, *PLACE)
+
+
+def test_powers_days_are_local_and_its_last_months_may_be_absent(server, monkeypatch):
+    monkeypatch.setattr(points, "today", lambda: pd.Timestamp("2022-02-01"))
+    days = pd.DataFrame({"ghi": 3.0}, pd.date_range("2021", "2021-10-15"))
+    nothing = pd.DataFrame({"ghi": np.nan}, pd.date_range("2022", "2022-02-01"))
+    server.replies = [providers.power_json(frame, *PLACE, daily=True) for frame in (days, nothing)]
+    with pytest.warns(ss.DataWarning, match="no daily radiation for 2022 yet"):
+        (file,) = services.power(*PLACE, (2021, 2022), step="daily")
+    assert (file.stem[-13:], server.requests[0][1]["time-standard"]) == ("asked-2022-02", "LST")
+
+
+@pytest.fixture
+def common(tmp_path, monkeypatch):
+    (tmp_path / "common").mkdir()
+    monkeypatch.setenv("SOLARSTATS_DOWNLOADS", str(tmp_path / "common"))
+    return tmp_path / "common"
+
+
+def test_thirty_users_at_once_download_once(server, common, tmp_path, monkeypatch):
+    user = local()
+    monkeypatch.setattr(bundle, "cache_home", lambda: user.cache)
+    download, body = SERVICES["open-meteo"]
+    server.answer = lambda *_: body
+
+    def work(number):
+        user.cache = tmp_path / str(number)
+        return download()[0].read_text(encoding="utf-8")
+
+    common.chmod(0o777)
+    umask = os.umask(0o077)
+    try:
+        with ThreadPoolExecutor(30) as pool:
+            assert set(pool.map(work, range(30))) == {body}
+    finally:
+        os.umask(umask)
+    (file,) = stored(common)
+    assert len(server.requests) == 1
+    assert (file.stat().st_mode & 0o044, file.parent.stat().st_mode & 0o777) == (0o044, 0o777)
+
+
+def test_a_read_only_folder_gives_what_it_has_and_needs_no_key(server, common, tmp_path, monkeypatch):
+    server.replies = [SERVICES["nsrdb"][1], SERVICES["pvgis"][1]]
+    SERVICES["nsrdb"][0]()
+    before = stored(common)
+    monkeypatch.setenv("SOLARSTATS_CACHE", str(tmp_path / "student"))
+    monkeypatch.delenv("NSRDB_API_KEY")
+    for folder in (common, before[0].parent):
+        folder.chmod(0o555)
+    try:
+        if os.access(common, os.W_OK):
+            pytest.skip("this user can write anywhere")
+        assert SERVICES["nsrdb"][0]() == before
+        assert SERVICES["pvgis"][0]()[0].is_relative_to(tmp_path / "student")
+        assert (stored(common), len(server.requests)) == (before, 2)
+    finally:
+        for folder in (common, before[0].parent):
+            folder.chmod(0o755)
+
+
+def test_neither_a_failure_nor_a_killed_download_holds_up_the_next_user(server, common, monkeypatch):
+    download, body = SERVICES["pvgis"]
+    server.replies = [(400, "", {}), body]
+    with pytest.raises(ss.InputError, match="answered 400"):
+        download()
+    assert stored(common) == []
+    (folder,) = common.iterdir()
+    (folder / ".pvgis_38.7_-9.1_2021-2021.json.lock").touch()
+    monkeypatch.setattr(sharing, "_PATIENCE_SECONDS", 0.3)
+    assert (folder / download()[0].name).is_file()
+    monkeypatch.setenv("SOLARSTATS_DOWNLOADS", str(common / "mistyped"))
+    with pytest.raises(ss.InputError, match="mistyped: is not a folder"):
+        download()
 
 
 def test_a_day_that_surfrad_lacks_is_a_gap_and_requests_are_paced(server):
@@ -149,6 +259,7 @@ def test_version_3_is_not_taken_for_version_4_and_a_cached_year_needs_no_key(ser
         ("power:lat=38,lon=0,years=1980", "within 2001"),
         ("power:lat=38,lon=0,year=2020", "did you mean 'years'"),
         ("nsrdb:lat=38,lon=0,years=2020,api_key=abc", "would be stored"),
+        ("open-meteo:lat=38,lon=0,years=1995-2014/2070-2099", "within 1950 to 2050"),
         ("surfrad:station=../x,start=2020-01-01,end=2020-01-02", "unknown station"),
         ("na-cordex:member=A,box=1/2/3,years=2000", "west, east, south and north"),
     ],
@@ -160,9 +271,11 @@ def test_a_bad_request_is_refused_before_it_is_sent(server, request_, message):
 
 
 @pytest.mark.filterwarnings("ignore:.*[Zz]arr")
-def test_a_piece_of_na_cordex_takes_only_its_own_chunks(server, tmp_path):
+@pytest.mark.parametrize("text", [str, bytes, object])
+def test_a_piece_of_na_cordex_takes_only_its_own_chunks(server, tmp_path, monkeypatch, text):
     run = field(years=4, shape=(8, 8))
-    whole = xr.concat([run, run / 2], xr.DataArray(np.array(["A.WRF", "B.WRF"]), dims="member_id")).rename("rsds")
+    whole = xr.concat([run, run / 2], "member_id").rename("rsds")
+    whole = whole.assign_coords(member_id=np.array(["A.WRF", "B.WRF"], dtype=text))
     remote = tmp_path / "remote"
     whole.chunk(member_id=1, time=800, lat=4, lon=4).to_zarr(
         remote / "day/rsds.hist-rcp85.day.NAM-22i.raw.zarr", zarr_format=2, consolidated=True
@@ -174,7 +287,9 @@ def test_a_piece_of_na_cordex_takes_only_its_own_chunks(server, tmp_path):
         return faults[file.name].pop() if faults.get(file.name) else file.read_bytes()
 
     server.answer = answer
-    piece = ss.read_grid(services.na_cordex("B.WRF", [-97.6, -96.9, 40.4, 41.1], 2002))
+    monkeypatch.setattr(cordex, "_NOTICE_BYTES", 40_000)
+    with pytest.warns(ss.DataWarning, match="downloading up to"):
+        piece = ss.read_grid(services.na_cordex("B.WRF", [-97.6, -96.9, 40.4, 41.1], 2002))
     np.testing.assert_allclose(piece, run.sel(time="2002", lat=[40.5, 41], lon=[-97.5, -97]) / 2)
     assert [path.rpartition("/")[2] for path, _ in server.requests if "/rsds/" in path] == ["1.0.0.1"] * 4
     with pytest.raises(ss.InputError, match=r"Choose from: A\.WRF, B\.WRF"):

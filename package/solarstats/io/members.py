@@ -33,9 +33,9 @@ def read_members(files: Paths | Mapping[str, Paths], lat: float, lon: float) -> 
     Parameters
     ----------
     files
-        A path, a pattern or a list. An Open-Meteo file holds several models. A NetCDF or Zarr file is one, or several
-        along a further dimension. A model that comes in several files must be given by name, as in {"MPI":
-        ["historical.nc", "rcp85.nc"]}.
+        A path, a pattern or a list. An Open-Meteo file holds several models, whose years may be in several files. A
+        NetCDF or Zarr file is one model, or several along a further dimension. A model that comes in several such
+        files must be given by name, as in {"MPI": ["historical.nc", "rcp85.nc"]}.
     lat, lon
         Degrees north and east.
 
@@ -59,13 +59,26 @@ def read_members(files: Paths | Mapping[str, Paths], lat: float, lon: float) -> 
     for path in [] if groups else expanded(files):
         groups[str(path) if path.stem in groups else path.stem] = [path]
     members: dict[str, xr.DataArray] = {}
+    pieces: dict[str, list[xr.DataArray]] = {}
     for name, paths in groups.items():
-        field = read_grid(paths) if store.is_dataset(paths[0]) else None
-        with prefix_errors(paths[0]):
-            if field is not None:
+        if store.is_dataset(paths[0]):
+            field = read_grid(paths)
+            with prefix_errors(paths[0]):
                 quantities.check_ghi(field, str(field.name))
-            found = _split_members(name, field) if field is not None else _of_open_meteo(name, paths)
-            members |= {member: daily_means(_nearest(each, lat, lon)) for member, each in found.items()}
+                found = _split_members(name, field)
+                members |= {member: daily_means(_nearest(each, lat, lon)) for member, each in found.items()}
+            continue
+        parts = {}
+        for path in paths:
+            with prefix_errors(path):
+                parts[path] = read_open_meteo(path)
+        one_model = len(parts) > 1 and all(len(part) == 1 for part in parts.values())
+        for path, part in parts.items():
+            with prefix_errors(path):
+                for member, each in part.items():
+                    key = name if one_model else member
+                    pieces.setdefault(key, []).append(_nearest(each, lat, lon))
+                    members[key] = _joined(key, pieces[key])
     if empty := [name for name, series in members.items() if series.isnull().all()]:
         warn(f"{', '.join(empty)} {'has' if len(empty) == 1 else 'have'} no radiation there, and will be left out")
     if len(empty) == len(members):
@@ -73,11 +86,13 @@ def read_members(files: Paths | Mapping[str, Paths], lat: float, lon: float) -> 
     return {name: series for name, series in members.items() if name not in empty}
 
 
-def _of_open_meteo(name: str, paths: list[Path]) -> dict[str, xr.DataArray]:
-    parts = [read_open_meteo(path) for path in paths]
-    if all(len(part) == 1 for part in parts) and len(parts) > 1:
-        return {name: xr.concat([series for part in parts for series in part.values()], "time").sortby("time")}
-    return {member: series for part in parts for member, series in part.items()}
+def _joined(name: str, pieces: list[xr.DataArray]) -> xr.DataArray:
+    """One model's series from several files, with NaN in the days between them."""
+    table = pd.concat([piece.to_series() for piece in pieces], axis=1, sort=True)
+    if (table.max(axis=1) - table.min(axis=1) > 0.1).any():
+        raise InputError(f"has other values of {name} than an earlier file, on the same days; give one place's files")
+    days = pd.date_range(table.index[0], table.index[-1], unit="ns")
+    return pieces[0].reindex(time=days).copy(data=table.mean(axis=1).reindex(days).to_numpy())
 
 
 def _split_members(name: str, field: xr.DataArray) -> dict[str, xr.DataArray]:

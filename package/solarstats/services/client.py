@@ -24,6 +24,7 @@ import pandas as pd
 from solarstats import __version__
 from solarstats._runtime import atomic, bundle
 from solarstats.errors import InputError
+from solarstats.services.sharing import shared
 from solarstats.solar import wrap_longitude
 
 TRIES = 4
@@ -62,7 +63,11 @@ class Service:
         return bundle.cache_home() / "downloads" / f"{self.name}-{digest(self.base)[:6]}"
 
 
-class NotFound(InputError):
+class Unavailable(InputError):
+    """A service refused a well-formed request, or failed to answer it."""
+
+
+class NotFound(Unavailable):
     """The server has no such file."""
 
 
@@ -84,33 +89,47 @@ def fetch(
     query: Mapping[str, Any],
     name: str,
     check: Callable[[Path], object] | None = None,
-    secrets: Mapping[str, str] | None = None,
+    secrets: Callable[[], Mapping[str, str]] = dict,
 ) -> Path:
-    """The cached file `name`, downloaded if it is not there. It is kept only if `check` raises no InputError.
+    """The shared or cached file `name`, downloaded if it is neither. It is kept only if `check` raises no InputError.
 
-    `secrets` join the query, but never a file's name, a message or a log.
+    What `secrets` returns joins the query, but never a file's name, a message or a log.
     """
-    target = service.folder / name
+    with shared(service.folder / name) as target:
+        return fetch_to(target, service, route, query, check, secrets)
+
+
+def fetch_to(
+    target: Path,
+    service: Service,
+    route: str,
+    query: Mapping[str, Any],
+    check: Callable[[Path], object] | None = None,
+    secrets: Callable[[], Mapping[str, str]] = dict,
+) -> Path:
+    """As `fetch`, to a given path."""
     if target.is_file():
         return target
+    private = secrets()
     atomic.check_folder(target.parent)
-    hidden, failure = list((secrets or {}).values()), TemporaryFailure("")
+    hidden, failure = list(private.values()), TemporaryFailure("")
     with _redacted_logs(hidden):
         for attempt in range(TRIES):
             time.sleep(max(failure.wait, 2.0**attempt) if attempt else 0)
             try:
                 with atomic.replacing(target) as scratch:
-                    _download(service, route, {**query, **(secrets or {})}, scratch, hidden)
+                    _download(service, route, {**query, **private}, scratch, hidden)
                     _verify(scratch, check)
                 return target
             except TemporaryFailure as error:
                 failure = TemporaryFailure(error.cause, error.wait)
             except InputError as error:
-                raise type(error)(_redact(hidden, f"{service.name}: {error}")) from None
+                kind = NotFound if isinstance(error, NotFound) else Unavailable
+                raise kind(_redact(hidden, f"{service.name}: {error}")) from None
             if failure.wait > _LONGEST_WAIT:
                 break
     fix = f"try again in {failure.wait / 60:.0f} minutes" if failure.wait > _LONGEST_WAIT else "try again later"
-    raise InputError(_redact(hidden, f"{service.name}: {failure.cause}; {fix}, or check {service.setting}")) from None
+    raise Unavailable(_redact(hidden, f"{service.name}: {failure.cause}; {fix}, or check {service.setting}")) from None
 
 
 def _download(service: Service, route: str, query: Mapping[str, Any], path: Path, hidden: list[str]) -> None:

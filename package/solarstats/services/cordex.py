@@ -13,13 +13,15 @@ import numpy as np
 import xarray as xr
 
 from solarstats._runtime import atomic, store
-from solarstats.errors import InputError, check_choice
-from solarstats.services.client import NotFound, Service, Years, digest, fetch, span
+from solarstats.errors import InputError, check_choice, warn
+from solarstats.services.client import NotFound, Service, Years, digest, fetch_to, span
+from solarstats.services.sharing import shared
 
 NA_CORDEX = Service("na-cordex", "https://ncar-na-cordex.s3-us-west-2.amazonaws.com", pause=0.05)
 _SCENARIOS = ("eval", "hist", "rcp45", "rcp85", "hist-rcp45", "hist-rcp85")
 _GRIDS = ("NAM-22i", "NAM-44i")
 _AXES = ("member_id", "time", "lat", "lon")
+_NOTICE_BYTES = 100_000_000
 
 
 def na_cordex(
@@ -28,6 +30,7 @@ def na_cordex(
     """Download a box of one NA-CORDEX member's raw daily GHI. It needs no key.
 
     These grids were already interpolated from the models' own, and days that a model's calendar lacks are NaN.
+    The store's chunks are large, so 30 years of even a small box move about 1.5 GB. A warning gives the size first.
 
     Parameters
     ----------
@@ -55,17 +58,21 @@ def na_cordex(
     """
     check_choice("scenario", scenario, _SCENARIOS)
     check_choice("grid", grid, _GRIDS)
-    (west, east, south, north), wanted = _box(box), span(years, 1949, 2100)
+    edges, wanted = _box(box), span(years, 1949, 2100)
     route = f"day/rsds.{scenario}.day.{grid}.raw.zarr"
-    request = digest([route, member, west, east, south, north])
-    target = (
-        NA_CORDEX.folder
-        / f"rsds.{scenario}.{re.sub(r'[^A-Za-z0-9.-]', '_', member)}_{wanted[0]}-{wanted[-1]}_{request}.nc"
-    )
-    if target.is_file():
-        return [target]
+    title, request = re.sub(r"[^A-Za-z0-9.-]", "_", member), digest([route, member, *edges])
+    with shared(NA_CORDEX.folder / f"rsds.{scenario}.{title}_{wanted[0]}-{wanted[-1]}_{request}.nc") as target:
+        if not target.is_file():
+            piece = _piece(route, member, edges, wanted)
+            source = f"NA-CORDEX {scenario} {member} {grid}"
+            store.write_dataset(xr.Dataset({"rsds": piece}, attrs={"source": source}), target)
+    return [target]
 
-    listing = fetch(NA_CORDEX, f"{route}/.zmetadata", {}, f"{route}/.zmetadata", _read_metadata)
+
+def _piece(route: str, member: str, edges: list[float], wanted: range) -> xr.DataArray:
+    """Mirror the chunks of a box and some years in the user's cache, and cut the piece from them."""
+    west, east, south, north = edges
+    listing = fetch_to(NA_CORDEX.folder / route / ".zmetadata", NA_CORDEX, f"{route}/.zmetadata", {}, _read_metadata)
     about, mirror = _read_metadata(listing), listing.parent
     for name in (".zgroup", *(f"{array}/{kind}" for array in ("rsds", *_AXES) for kind in (".zarray", ".zattrs"))):
         with atomic.replacing(mirror / name) as scratch:
@@ -76,7 +83,9 @@ def na_cordex(
         _mirror(route, axis, about, [range(about[f"{axis}/.zarray"]["shape"][0])], required=True)
 
     with store.open_dataset(mirror) as whole:
-        members = [str(name) for name in whole["member_id"].values.astype(str)]
+        members = [
+            name.decode() if isinstance(name, bytes) else str(name) for name in whole["member_id"].values.tolist()
+        ]
         check_choice("member", member, members)
         lat, lon = whole["lat"].values, (whole["lon"].values + 180) % 360 - 180
         chosen = {
@@ -86,13 +95,12 @@ def na_cordex(
             "lon": np.flatnonzero((lon >= west) & (lon <= east)),
         }
         if empty := [axis for axis, index in chosen.items() if not index.size]:
-            raise InputError(f"na-cordex: {scenario} has nothing at that {empty[0]}; check box and years")
+            raise InputError(f"na-cordex: {route} has nothing at that {empty[0]}; check box and years")
         _mirror(route, "rsds", about, [chosen[str(dim)] for dim in whole["rsds"].dims], required=False)
         piece = whole["rsds"].isel(chosen).squeeze("member_id", drop=True).load()
     if piece.isnull().all():
         raise InputError(f"na-cordex: {member} has no radiation there and then; choose another member")
-    store.write_dataset(xr.Dataset({"rsds": piece}, attrs={"source": f"NA-CORDEX {scenario} {member} {grid}"}), target)
-    return [target]
+    return piece
 
 
 def _box(box: Sequence[float] | str) -> list[float]:
@@ -122,13 +130,25 @@ def _mirror(route: str, array: str, about: dict[str, Any], wanted: Sequence[Iter
     """Download the chunks that hold some positions along each axis. Zarr leaves out a chunk that is all fill."""
     layout = about[f"{array}/.zarray"]
     numbers = [sorted({at // size for at in axis}) for axis, size in zip(wanted, layout["chunks"], strict=True)]
-    for chunk in itertools.product(*numbers):
-        name = f"{route}/{array}/{layout.get('dimension_separator', '.').join(map(str, chunk))}"
+    separator = layout.get("dimension_separator", ".")
+    names = [f"{route}/{array}/{separator.join(map(str, chunk))}" for chunk in itertools.product(*numbers)]
+    absent = [name for name in names if not (NA_CORDEX.folder / name).is_file()]
+    if (size := len(absent) * _chunk_bytes(layout)) > _NOTICE_BYTES:
+        warn(
+            f"na-cordex: downloading up to {size / 1e9:.1f} GB, as the store's chunks hold more than the box; "
+            f"they are kept in {NA_CORDEX.folder / route}, which is safe to delete afterwards"
+        )
+    for name in absent:
         try:
-            fetch(NA_CORDEX, name, {}, name, partial(_check_chunk, layout))
+            fetch_to(NA_CORDEX.folder / name, NA_CORDEX, name, {}, partial(_check_chunk, layout))
         except NotFound:
             if required:
                 raise
+
+
+def _chunk_bytes(layout: dict[str, Any]) -> int:
+    """Before compression."""
+    return math.prod(layout["chunks"]) * np.dtype(layout["dtype"]).itemsize
 
 
 def _check_chunk(layout: dict[str, Any], path: Path) -> None:
@@ -143,7 +163,5 @@ def _check_chunk(layout: dict[str, Any], path: Path) -> None:
         size = memoryview(get_numcodec(compressor).decode(raw) if compressor else raw).nbytes
     except Exception:  # each codec has its own
         size = -1
-    if size < 0 or (
-        not layout.get("filters") and size != math.prod(layout["chunks"]) * np.dtype(layout["dtype"]).itemsize
-    ):
+    if size < 0 or (not layout.get("filters") and size != _chunk_bytes(layout)):
         raise InputError("is a chunk that is cut off or damaged")

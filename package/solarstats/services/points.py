@@ -4,6 +4,8 @@ import os
 import re
 from collections.abc import Sequence
 from functools import partial
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 
 import pandas as pd
@@ -25,15 +27,19 @@ OPEN_METEO = Service("open-meteo", "https://climate-api.open-meteo.com/v1", paus
 _PRODUCTS = {"aggregated": (1998, [30, 60]), "conus": (2018, [5, 15, 30, 60]), "full-disc": (2018, [10, 30, 60])}
 _ATTRIBUTES = "ghi,dni,dhi,clearsky_ghi,fill_flag,air_temperature,relative_humidity"
 _STATIONS = ("bon", "dra", "fpk", "gwn", "psu", "sxf", "tbl")
-MODELS = (
-    "CMCC_CM2_VHR4",
-    "FGOALS_f3_H",
-    "HiRAM_SIT_HR",
-    "MRI_AGCM3_2_S",
-    "EC_Earth3P_HR",
-    "MPI_ESM1_2_XR",
-    "NICAM16_8S",
-)
+# Open-Meteo's models that have radiation, each with its last year.
+_LAST_YEARS = {
+    "FGOALS_f3_H": 2050,
+    "HiRAM_SIT_HR": 2050,
+    "MRI_AGCM3_2_S": 2050,
+    "EC_Earth3P_HR": 2049,
+    "MPI_ESM1_2_XR": 2050,
+    "NICAM16_8S": 2050,
+}
+MODELS = tuple(_LAST_YEARS)
+_WITHOUT_RADIATION = "CMCC_CM2_VHR4"
+POWER_LAG_DAYS = 180  # its hourly radiation can be over 90 days behind
+_PROVISIONAL_DAYS = 240
 
 
 def nsrdb(lat: float, lon: float, years: Years, *, minutes: int = 30, product: str = "aggregated") -> list[Path]:
@@ -76,9 +82,9 @@ def nsrdb(lat: float, lon: float, years: Years, *, minutes: int = 30, product: s
         }
         query |= {"utc": "true", "leap_day": "true", "mailing_list": "false"}
         name = f"nsrdb-v4-{product}_{lat}_{lon}_{minutes}min_{year}.csv"
-        secrets = {} if (NSRDB.folder / name).is_file() else _credentials()
         route = f"nsrdb-GOES-{product}-v4-0-0-download.csv"
-        paths.append(fetch(NSRDB, route, query, name, partial(_check_reply, "NSRDB 4", f"{year}-12-31 22:59"), secrets))
+        check = partial(_check_reply, "NSRDB 4", f"{year}-12-31 22:59")
+        paths.append(fetch(NSRDB, route, query, name, check, _credentials))
     return paths
 
 
@@ -128,7 +134,9 @@ def surfrad(station: str, start: str, end: str) -> list[Path]:
 
 
 def power(lat: float, lon: float, years: Years, *, step: str = "hourly") -> list[Path]:
-    """Download NASA POWER's satellite-based series for anywhere, in UTC. It needs no key.
+    """Download NASA POWER's satellite-based series for anywhere. It needs no key.
+
+    Hours are in UTC, and days run from local midnight. A recent year that has no values yet draws a warning.
 
     Parameters
     ----------
@@ -155,11 +163,18 @@ def power(lat: float, lon: float, years: Years, *, step: str = "hourly") -> list
         end = min(pd.Timestamp(year, 12, 31), today())
         query = {"latitude": lat, "longitude": lon, "start": f"{year}0101", "end": f"{end:%Y%m%d}", "community": "RE"}
         query |= {"parameters": ",".join(POWER_NAMES[name] for name in ("ghi", "dni", "dhi", "ghi_clear"))}
-        query |= {"format": "JSON", "time-standard": "UTC"}
-        # The last months are provisional, so a recent year is fetched anew each month.
-        asked = f"_asked-{today():%Y-%m}" if (today() - end).days < 240 else ""
-        name = f"power-{step}_{lat}_{lon}_{year}{asked}.json"
-        paths.append(fetch(POWER, f"{step}/point", query, name, partial(_check_reply, "NASA POWER", f"{end:%Y-%m-%d}")))
+        query |= {"format": "JSON", "time-standard": "UTC" if step == "hourly" else "LST"}
+        # The last months are provisional or absent, so a recent year may stop short, and is fetched anew each month.
+        recent = (today() - end).days < _PROVISIONAL_DAYS
+        asked = f"_asked-{today():%Y-%m}" if recent else ""
+        name = f"power-{'hourly' if step == 'hourly' else 'daily-lst'}_{lat}_{lon}_{year}{asked}.json"
+        check = partial(_check_reply, "NASA POWER", None if recent else f"{end:%Y-%m-%d}")
+        try:
+            paths.append(fetch(POWER, f"{step}/point", query, name, check))
+        except NotFound:
+            if not (recent and paths):
+                raise
+            warn(f"power: has no {step} radiation for {year} yet, as it runs some months behind")
     return paths
 
 
@@ -191,40 +206,53 @@ def pvgis(lat: float, lon: float, years: Years) -> list[Path]:
 
 
 def open_meteo(
-    lat: float, lon: float, years: Years = (1995, 2050), *, models: Sequence[str] | str = MODELS
+    lat: float, lon: float, years: Years = (1995, 2049), *, models: Sequence[str] | str = MODELS
 ) -> list[Path]:
     """Download daily GHI of Open-Meteo's climate models, without its own bias correction.
 
-    It needs no key, and is free for non-commercial use. One long request counts as many against its limits.
+    It needs no key, and is free for non-commercial use. A year of one model counts as 2.6 calls against its limits.
 
     Parameters
     ----------
     lat, lon
         Degrees north and east.
     years
-        One year, a first and a last, or text like "2031-2050"; within 1950 to 2050.
+        One year, a first and a last, or text like "2030-2049" or "1995-2014/2030-2049"; within 1950 to 2050.
     models
-        Their names, as a list or joined by "/". By default all seven.
+        Their names, as a list or joined by "/". By default the six that have radiation.
 
     Returns
     -------
     list of Path
-        One file, for `read_members`.
+        A file for each span, for `read_members`. EC_Earth3P_HR ends in 2049, so the others' 2050 is one more file.
 
     Examples
     --------
     >>> import solarstats as ss
     >>> members = ss.read_members(ss.services.open_meteo(38.7, -9.1), 38.7, -9.1)  # doctest: +SKIP
     """
-    (lat, lon), wanted = place(lat, lon), span(years, 1950, 2050)
+    lat, lon = place(lat, lon)
+    spans = years.split("/") if isinstance(years, str) and "-" in years else [years]
+    wanted = sorted({year for each in spans for year in span(each, 1950, 2050)})
     chosen = re.split(r"[/+ ]+", models) if isinstance(models, str) else list(models)
     for model in chosen:
-        check_choice("model", model, MODELS)
-    query = {"latitude": lat, "longitude": lon, "start_date": f"{wanted[0]}-01-01", "end_date": f"{wanted[-1]}-12-31"}
-    query |= {"models": ",".join(chosen), "daily": members.OPEN_METEO_VARIABLE, "disable_bias_correction": "true"}
-    title = chosen[0] if len(chosen) == 1 else f"open-meteo-{digest(chosen)[:4]}"
-    name = f"{title}_{lat}_{lon}_{wanted[0]}-{wanted[-1]}.json"
-    return [fetch(OPEN_METEO, "climate", query, name, members.read_open_meteo)]
+        check_choice("model", model, MODELS if model != _WITHOUT_RADIATION else [model])
+    if _WITHOUT_RADIATION in chosen:
+        warn(f"open-meteo: {_WITHOUT_RADIATION} has no radiation, and is left out")
+    held = {year: [model for model in chosen if year <= _LAST_YEARS.get(model, 0)] for year in wanted}
+    paths = []
+    # One request for each run of consecutive years that the same models have.
+    for (_, asked), run in groupby(wanted, lambda year: (year - wanted.index(year), held[year])):
+        first, last = itemgetter(0, -1)(list(run))
+        query = {"latitude": lat, "longitude": lon, "start_date": f"{first}-01-01", "end_date": f"{last}-12-31"}
+        query |= {"models": ",".join(asked), "daily": members.OPEN_METEO_VARIABLE, "disable_bias_correction": "true"}
+        title = asked[0] if len(asked) == 1 else f"open-meteo-{digest(asked)[:4]}"
+        name = f"{title}_{lat}_{lon}_{first}-{last}.json"
+        if asked:
+            paths.append(fetch(OPEN_METEO, "climate", query, name, members.read_open_meteo))
+    if not paths:
+        raise InputError("open-meteo: none of those models has radiation in those years; choose others")
+    return paths
 
 
 def _credentials() -> dict[str, str]:
