@@ -40,8 +40,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
         warnings.simplefilter("default", DataWarning)
         warnings.showwarning = partial(_show_warning, warnings.showwarning)
         try:
-            joined = studies.join_parameters(sys.argv[1:] if arguments is None else arguments)
-            sys.exit(app(joined or ["--help"], prog_name="solarstats", standalone_mode=False) or 0)
+            typed = sys.argv[1:] if arguments is None else arguments
+            joined = studies.join_parameters(typed)
+            sys.exit(app(joined or ["--help"], prog_name="solarstats", standalone_mode=False, obj=typed) or 0)
         except typer.TyperException as error:
             tell(f"error: {' '.join(error.format_message().split()).rstrip('.')}; see --help")
             sys.exit(2)

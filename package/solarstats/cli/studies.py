@@ -1,11 +1,15 @@
 """The commands that run notebooks."""
 
-from collections.abc import Mapping, Sequence
-from datetime import timedelta
+import os
+import shlex
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 from solarstats.cli import fields, stations
 from solarstats.cli.terminal import progress, tell
@@ -35,13 +39,14 @@ def book(
 
 
 def run(
+    context: Context,
     study: Annotated[str, Argument(metavar="STUDY", help="The study, such as gap-filling, or a notebook's path.")],
     out: Annotated[Path, Option(metavar="DIR", help="Where the results go.")],
     parameter: Parameters = None,
     file: ParameterFile = None,
 ) -> None:
     """Run one study, and write its report, notebook, tables and figures."""
-    _perform(study, _given(file, parameter), out, file)
+    _perform(context, study, _given(file, parameter), out, file)
 
 
 def stream(
@@ -62,6 +67,7 @@ def stream(
 
 @stations.with_station_options
 def site(
+    context: Context,
     lat: Annotated[float, Option(metavar="DEGREES", help="Latitude; north is positive.")],
     lon: Annotated[float, Option(metavar="DEGREES", help="Longitude; east is positive.")],
     out: Annotated[Path, Option(metavar="DIR", help="Where the report goes.")],
@@ -74,35 +80,32 @@ def site(
         list[str] | None, Option(metavar="FILE", help="Climate models, in place of Open-Meteo's; or none. Repeatable.")
     ] = None,
     baseline_years: Annotated[str | None, Option(metavar="YEARS", help="Of the projection, like 1995-2014.")] = None,
-    future_years: Annotated[str | None, Option(metavar="YEARS", help="Of the projection, like 2031-2050.")] = None,
+    future_years: Annotated[str | None, Option(metavar="YEARS", help="Of the projection, like 2030-2049.")] = None,
     **options: Any,
 ) -> None:
     """Report on one place: its resource and yield, diffuse and direct, and its projected change."""
-    from solarstats.services.client import place, today
-    from solarstats.timeseries import calendars
+    from solarstats.services.client import place
+    from solarstats.studies.site import requests
 
     lat, lon = place(lat, lon)
-    where, last = f"lat={lat},lon={lon}", (today() - timedelta(days=60)).year - 1
-    spans = [
-        calendars.spans(years or usual, "the projection")[0]
-        for years, usual in ((baseline_years, "1995-2014"), (future_years, "2031-2050"))
-    ]
-    years = f"{min(*spans[0], last - 19)}-{max(spans[1][1], last)}"
+    options["columns"] = options["columns"] or None
+    if not projection:
+        baseline_years, future_years = baseline_years or requests.BASELINE, future_years or requests.FUTURE
+        held = requests.years_of(_one_or_all(resource), lat=lat, lon=lon, **options)
+        projection = [requests.projection(lat, lon, baseline_years, future_years, held)]
     files = {
         "record": record,
-        "resource": resource or [f"power:{where},years={last - 19}-{last}"],
-        "projection": None if projection == ["none"] else projection or [f"open-meteo:{where},years={years}"],
+        "resource": resource or [requests.resource(lat, lon)],
+        "projection": None if projection == ["none"] else projection,
     }
-    given: dict[str, Any] = {
-        "lat": lat,
-        "lon": lon,
-        "name": name,
-        "baseline_years": baseline_years,
-        "future_years": future_years,
-    }
-    given |= options | {"columns": options["columns"] or None}
-    given |= {role: paths[0] if paths and len(paths) == 1 else paths for role, paths in files.items()}
-    _perform("site", {name: value for name, value in given.items() if value is not None}, out)
+    given = {"lat": lat, "lon": lon, "name": name, "baseline_years": baseline_years, "future_years": future_years}
+    given |= options | {role: _one_or_all(paths) for role, paths in files.items()}
+    given = {name: value for name, value in given.items() if value is not None}
+    _perform(context, "site", given, out, handed_on=requests.downloaded(files))
+
+
+def _one_or_all(paths: list[str] | None) -> Any:
+    return paths[0] if paths and len(paths) == 1 else paths
 
 
 def _given(file: Path | None, pairs: list[str] | None) -> dict[str, Any]:
@@ -111,19 +114,34 @@ def _given(file: Path | None, pairs: list[str] | None) -> dict[str, Any]:
     return (studies.read_parameters(file) if file else {}) | dict(pair.partition("=")[::2] for pair in pairs or [])
 
 
-def _perform(study: str, given: Mapping[str, Any], out: Path, file: Path | None = None) -> None:
+def _perform(
+    context: Context,
+    study: str,
+    given: Mapping[str, Any],
+    out: Path,
+    file: Path | None = None,
+    handed_on: Collection[str] = (),
+) -> None:
+    """Run a study into `out`, with a copy in downloads/ of the files of the parameters that are `handed_on`."""
     from solarstats._runtime import atomic
     from solarstats.compendium import studies
     from solarstats.compendium.runs import Run
 
     chosen = studies.named(study)
-    job = Run(chosen, chosen.check(given))
+    quoted = subprocess.list2cmdline if os.name == "nt" else shlex.join
+    job = Run(chosen, chosen.check(given), command=quoted(["solarstats", *context.obj]))
     atomic.check_folder(out)
     with progress() as update:
         update(study, 0, 1)  # finding the inputs may mean downloading them
         if not job.cached:
             job.perform(lambda done, total: update(study, done, total))
     atomic.publish(job.folder, out, inputs=[chosen.path, *job.inputs, *filter(None, [file])])
+    for name in job.files.keys() & handed_on:
+        # Each folder is published by itself, so that it can be an input of the next run into `out`.
+        with tempfile.TemporaryDirectory(prefix="solarstats-") as scratch:
+            for path in job.files[name]:
+                shutil.copyfile(path, Path(scratch, path.name))
+            atomic.publish(Path(scratch), out / "downloads" / name, inputs=job.inputs)
     for warning in job.warnings:
         tell(f"warning: {warning}")
     print(f"The report is at {out / 'report.html'}")

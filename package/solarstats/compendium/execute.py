@@ -73,7 +73,7 @@ def execute(
         )
     except papermill.PapermillExecutionError as error:
         cause = " ".join(str(error.evalue).split())
-        if error.ename in ("InputError", "NotFetched"):
+        if error.ename in ("InputError", "NotFetched", "Unavailable", "NotFound"):
             raise InputError(f"{cause} [{where()}]") from None
         raise BuildError(f"{where()}: {error.ename}: {cause}") from None
     except DeadKernelError:

@@ -23,17 +23,35 @@ _LIBRARIES = ("numpy", "pandas", "xarray", "scipy", "pvlib", "numba", "scikit-le
 
 @dataclass(frozen=True)
 class Run:
-    """A study with checked parameters. It may read the results of the runs that it `uses`, by their pages."""
+    """A study with checked parameters. It may read the results of the runs that it `uses`, by their pages.
+
+    `command` is what started it. A report that lacks an optional download quotes that, as the way to add it.
+    """
 
     study: Study
     parameters: Mapping[str, Any] = field(default_factory=dict)
     lesson: bool = False
     uses: Mapping[str, "Run"] = field(default_factory=dict)
+    command: str = ""
+
+    @cached_property
+    def _located(self) -> Mapping[str, list[Path] | Exception]:
+        return self.study.locate(self.parameters)
+
+    @property
+    def files(self) -> dict[str, list[Path]]:
+        """The files of each data parameter, which are downloaded if need be."""
+        return {name: found for name, found in self._located.items() if isinstance(found, list)}
+
+    @property
+    def unavailable(self) -> dict[str, list[str]]:
+        """The optional parameters whose download failed, each with the cause and the command that tries again."""
+        return {name: [str(why), self.command] for name, why in self._located.items() if name not in self.files}
 
     @cached_property
     def inputs(self) -> dict[Path, str]:
         """Each file that it reads, with its checksum."""
-        return {path: checksum(path) for path in self.study.inputs(self.parameters)}
+        return {path: checksum(path) for paths in self.files.values() for path in paths}
 
     @cached_property
     def folder(self) -> Path:
@@ -51,6 +69,7 @@ class Run:
             versions(),
             [(path.name, sha256) for path, sha256 in self.inputs.items()],
             {name: run.folder.name for name, run in self.uses.items()},
+            self.unavailable,
         ]
         return bundle.cache_home() / "runs" / f"{self.study.name}-{request}" / _digest([request, state])
 
@@ -76,6 +95,8 @@ class Run:
             results.mkdir()
             environment = {"SOLARSTATS_RESULTS": str(results), "SOLARSTATS_DATA": str(bundle.data_home())}
             environment["SOLARSTATS_USES"] = json.dumps({page: str(run.folder) for page, run in self.uses.items()})
+            # The notebook must not ask again: what it got would be missing from the cache's key.
+            environment["SOLARSTATS_UNAVAILABLE"] = json.dumps(self.unavailable)
             if threads:
                 environment |= dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), str(threads))
             notebook = execute.execute(

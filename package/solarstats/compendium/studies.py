@@ -12,17 +12,22 @@ import yaml
 from solarstats._runtime import bundle
 from solarstats.datasets import registry
 from solarstats.errors import InputError, unknown
+from solarstats.services.client import Unavailable
 
 _WORDS = {"true": True, "false": False, "none": None, "null": None, "~": None, "": None}
 
 
 @dataclass(frozen=True)
 class Study:
-    """A notebook. Its metadata names, under `solarstats.data`, the parameters that stand for data."""
+    """A notebook. Its metadata names, under `solarstats.data`, the parameters that stand for data.
+
+    Under `solarstats.optional` are those of them that it can do without, if a service fails.
+    """
 
     path: Path
     defaults: Mapping[str, Any]
     data_parameters: tuple[str, ...]
+    optional: tuple[str, ...] = ()
 
     @property
     def name(self) -> str:
@@ -37,8 +42,20 @@ class Study:
 
     def inputs(self, parameters: Mapping[str, Any]) -> list[Path]:
         """The files that a run with these parameters reads."""
-        values = ({**self.defaults, **parameters}[name] for name in self.data_parameters)
-        return [path for value in values if value is not None for path in registry.locate(value)]
+        return [path for found in self.locate(parameters).values() if isinstance(found, list) for path in found]
+
+    def locate(self, parameters: Mapping[str, Any]) -> dict[str, list[Path] | Unavailable]:
+        """Those files by parameter, or why an optional one has none."""
+        found: dict[str, list[Path] | Unavailable] = {}
+        for name in self.data_parameters:
+            value = {**self.defaults, **parameters}[name]
+            try:
+                found[name] = [] if value is None else registry.locate(value)
+            except Unavailable as error:
+                if name not in self.optional:
+                    raise
+                found[name] = error
+        return found
 
     def _typed(self, name: str, value: Any) -> Any:
         default = self.defaults[name]
@@ -84,7 +101,8 @@ def at(path: Path) -> Study:
         }
     except (ValueError, SyntaxError):
         raise InputError(f"{path}: its parameters are not all plain values; move any code to another cell") from None
-    return Study(path, defaults, tuple(notebook["metadata"].get("solarstats", {}).get("data", ())))
+    about = notebook["metadata"].get("solarstats", {})
+    return Study(path, defaults, tuple(about.get("data", ())), tuple(about.get("optional", ())))
 
 
 def read_parameters(path: Path) -> dict[str, Any]:

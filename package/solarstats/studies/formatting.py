@@ -20,6 +20,16 @@ def literal(value: object) -> str:
     return _MARKUP.sub(r"\\\g<0>", " ".join(str(value).split()))
 
 
+def code(text: str) -> str:
+    """Any text as a span of code in Markdown.
+
+    >>> print(code("ls"), code("echo `date`"))
+    ` ls ` `` echo `date` ``
+    """
+    fence = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
+    return f"{fence} {' '.join(text.splitlines())} {fence}"
+
+
 def rounded(value: Any, digits: int) -> str:
     """A number to so many decimals, with a dash for a gap. Text passes through."""
     if pd.isna(value):

@@ -1,5 +1,7 @@
 """The steps of the report for one place. The study `one_place` shares those that average and split a record."""
 
+import json
+import os
 from collections.abc import Mapping
 from typing import Any
 
@@ -18,9 +20,11 @@ from solarstats.projection.means import MONTHS, SEASONS, by_period, monthly
 from solarstats.quality import checks
 from solarstats.quality.screening import screen
 from solarstats.separation import separate
+from solarstats.services.client import Unavailable
 from solarstats.solar import transposition
 from solarstats.solar.averaging import average
 from solarstats.spatial.grids import vectors
+from solarstats.studies.formatting import code, literal
 from solarstats.studies.left_out import LeftOut, passes_on_left_out
 from solarstats.timeseries import calendars
 from solarstats.timeseries.axis import DAY, HOUR, step_of
@@ -98,7 +102,8 @@ def load(
     resource, record
         Each a station, a data set, files or a request, as for `datasets.load_station`.
     projection
-        Files or a request, as for `read_members`, or what that returns.
+        Files or a request, as for `read_members`, or what that returns. If a service refuses or fails, the models are
+        `LeftOut`, with a warning.
     lat, lon
         The place, in degrees north and east. By default it is the long series' own.
     **options
@@ -113,13 +118,31 @@ def load(
     lon = float(series["lon"]) if lon is None else lon
     _check(series, lat, lon)
     measured = LeftOut() if record is None else _check(opened(record), lat, lon)
+    return series, measured, _load_models(projection, lat, lon)
+
+
+def _load_models(projection: Any, lat: float, lon: float) -> Any:
     if projection is None:
-        return series, measured, LeftOut("no `projection` was given")
-    if not isinstance(projection, Mapping):
-        return series, measured, read_members(registry.locate(projection), lat, lon)
+        return LeftOut("no `projection` was given")
     if is_open(projection):
-        return series, measured, projection
-    return series, measured, read_members({key: registry.locate(each) for key, each in projection.items()}, lat, lon)
+        return projection
+    # A run has tried the download before its notebook starts.
+    cause, command = json.loads(os.environ.get("SOLARSTATS_UNAVAILABLE", "{}")).get("projection", ("", ""))
+    if not cause:
+        try:
+            if isinstance(projection, Mapping):
+                return read_members({key: registry.locate(each) for key, each in projection.items()}, lat, lon)
+            return read_members(registry.locate(projection), lat, lon)
+        except Unavailable as error:
+            cause = str(error)
+    warn(
+        f"{cause}. The projection is left out; to add it later, run {f'again: {command}' if command else 'this again'}"
+    )
+    return LeftOut(
+        f"the projection, as its download failed ({literal(cause)}). To add it later, run "
+        f"{code(command) if command else 'this'} again, which downloads only what is missing. If someone has the "
+        "models' files for this place, give those with `--projection`"
+    )
 
 
 def screen_series(series: xr.Dataset) -> tuple[xr.Dataset, xr.DataArray]:
@@ -267,17 +290,34 @@ def tabulate_components(means: xr.Dataset) -> pd.DataFrame:
 @passes_on_left_out
 def project(
     days: xr.DataArray, runs: Mapping[str, xr.DataArray], baseline_years: Any = None, future_years: Any = None
-) -> xr.Dataset:
+) -> xr.Dataset | LeftOut:
     """Correct the models' `runs` against the `days` by equidistant CDF matching, and find each one's change.
 
     By default the `future_years` are the last twenty, and the `baseline_years` 1995 to 2014 or the first twenty.
     Returns what `projection.change` does for each `member`, and its `raw` baseline. The attributes name the years.
+    If no model can be corrected, the result is `LeftOut`, with a warning.
     """
+    for name, years in {"baseline": baseline_years, "future": future_years}.items():
+        if years is not None:
+            calendars.spans(years, name)  # mistyped years are refused
+    try:
+        return _project(days, runs, baseline_years, future_years)
+    except InputError as error:
+        warn(f"the projection is left out: {error}")
+        return LeftOut(f"the projection, as {literal(error)}")
+
+
+def _project(
+    days: xr.DataArray, runs: Mapping[str, xr.DataArray], baseline_years: Any, future_years: Any
+) -> xr.Dataset:
     baseline, future = local.periods(runs, baseline_years, future_years)
     kept = {}
     for name, values in runs.items():
         if all(calendars.years(values, a, b).count() >= 0.6 * 360 * (b - a + 1) for a, b in (baseline, future)):
             kept[name] = values
+            held = set(values["time"].dt.year.values[values.notnull().values])
+            if absent := [str(year) for a, b in (baseline, future) for year in range(a, b + 1) if year not in held]:
+                warn(f"{name} lacks {', '.join(absent)}, so its means are of the periods' other years")
         else:
             warn(f"{name} ({calendars.span(values)}) lacks much of the baseline or the future, and is left out")
     if not kept:
