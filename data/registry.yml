@@ -218,12 +218,11 @@ nrel-golden:
   credit: National Renewable Energy Laboratory
   terms: the provider's (not verified); in bifacial_radiance under the BSD 3-clause licence
   caveat: Stamps are read as the ends of their intervals, but until March 2020 they mark the starts.
-  reader: field_weather
+  reader: station
   records:
     main:
       title: NREL at Golden, Colorado
       files: Custom_WeatherFile_*.csv
-      options: {lat: 39.742, lon: -105.179, altitude: 1829}
 
 dwd-hamburg:
   kind: measured

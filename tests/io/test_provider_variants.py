@@ -12,15 +12,13 @@ import solarstats as ss
 
 LAYOUTS = Path(__file__).parent / "layouts"
 HERE = {"lat": 50, "lon": 10}
-METEO = "latitude,longitude,elevation,utc_offset_seconds,timezone,timezone_abbreviation\n50,10,9,7200,Europe/Berlin,CEST\n\n"
+METEO = "latitude,longitude,elevation,utc_offset_seconds,timezone,timezone_abbreviation\n50,10,9,7200,CET,CEST\n\n"
 METEO_JSON = {"latitude": 50, "longitude": 10, "utc_offset_seconds": 7200, "elevation": 9}
 SOLARGIS = "#File type: Solargis_{}\n#Latitude: 50.0\n#Longitude: 10.0\n#Time - Time reference UTC+1, time step\n"
-ANYWHERE = (
-    '0,Town,NA,1,50.0,10.0,41,"Data Version: 3.6 / Averaging Method: {} of Period / Clean Power Research, L.L.C."\n'
-)
-POWER = "-BEGIN HEADER-\nDates: in LST\nLocation: Latitude  50.0   Longitude 10.0\nALLSKY_SFC_SW_DWN  CERES (all sky) ({})\n-END HEADER-\n"
+ANYWHERE = '0,Town,NA,1,50.0,10.0,41,"Averaging Method: {} of Period / Clean Power Research, L.L.C."\n'
+POWER = "-BEGIN HEADER-\nLatitude  50.0   Longitude 10.0\nALLSKY_SFC_SW_DWN  CERES (all sky) ({})\n-END HEADER-\n"
 PVGIS = "Latitude (decimal degrees):\t50.000\nLongitude (decimal degrees):\t10.000\nElevation (m):\t9\n"
-KNMI = "# STN      LON(east)   LAT(north)     ALT(m)  NAME\n# 260:        10.000       50.000      -1.90  DE BILT\n#\n"
+KNMI = "# STN      LON(east)   LAT(north)     ALT(m)  NAME\n# 235: 4.8 52.9 1.2 A\n# 260: 10.0 50.0 -1.9 B\n"
 INMET = "Nome: X\nLatitude: 50.0\nLongitude: 10.0\nAltitude: 4.92\n\n"
 CRN = "99999 20210601 {} 20210601 0600 3 10.00 50.00 20.0 0.0 {} 20.0 C 0 50 0 -99.000 -9999.0 1000 0 1.00 0\n"
 CRN_DAY = "99999 {} 2.6 10.00 50.00 25.0 15.0 20.0 20.0 0.0 {} C" + " 20.0" * 16 + "\n"
@@ -119,7 +117,7 @@ VARIANTS = {
     "USCRN, 5 minutes": (CRN.format("1100", "250 0") + CRN.format("1105", "300 0"), {}, "2021-06-01 10:57:30"),
     "USCRN, days": (CRN_DAY.format("20210601", 21.6) + CRN_DAY.format("20210602", 25.92), {}, "2021-06-01"),
     "DWD, days": (
-        "STATIONS_ID;MESS_DATUM;QN_592;FD_STRAHL;FG_STRAHL;eor\n1;20210601;1;-999;2160;eor\n1;20210602;1;-999;2592;eor\n",
+        "STATIONS_ID;MESS_DATUM;QN;FD_STRAHL;FG_STRAHL;eor\n1;20210601;1;-999;2160;eor\n1;20210602;1;-999;2592;eor\n",
         HERE,
         "2021-06-01",
     ),

@@ -52,14 +52,6 @@ def sonda(paths: list[Path], **place: float) -> xr.Dataset:
     return from_pandas(rows[names[3:]].set_axis(starts), **place, label="start")
 
 
-def field_weather(paths: list[Path], **place: float) -> xr.Dataset:
-    """A real year in the columns of a TMY3 file, on Mountain standard time. Stamps are read as ends, as TMY3's are."""
-    rows = pd.read_csv(paths[0], skiprows=1)
-    ends = pd.to_datetime(rows["Date (MM/DD/YYYY)"] + rows["Time (HH:MM)"], format="%m/%d/%Y%H:%M")
-    frame = pd.DataFrame({name: rows[f"{name.upper()} (W/m^2)"] for name in ("ghi", "dni", "dhi")})
-    return from_pandas(frame.set_axis(pd.DatetimeIndex(ends, tz="Etc/GMT+7")), **place, label="end")
-
-
 def surfrad_means(paths: list[Path], code: str) -> xr.Dataset:
     """A table of 288 slots by 365 days. Slot i averages the minutes that end at 5i to 5i + 4."""
     site = stations("surfrad").loc[code]

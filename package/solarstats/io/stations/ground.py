@@ -89,12 +89,10 @@ _USCRN = Profile(
     guess=False,
 )
 
-_KNMI_STATION = r"LON\(east\).*\n\W*\d+:?\s+"
 _KNMI = Profile(
     "KNMI",
     header=["YYYYMMDD", "Q"],
     columns={"date": "YYYYMMDD", "hour": "HH?", "ghi": "Q", "temp_air": "TG?", "relative_humidity": "UG?"},
-    place={"lon": _KNMI_STATION, "lat": rf"{_KNMI_STATION}\S+\s+", "altitude": rf"{_KNMI_STATION}\S+\s+\S+\s+"},
     tz="UTC",
     label="end",
     units={"ghi": "J/cm2"},
@@ -250,9 +248,11 @@ def read_uscrn(text: str, options: Options) -> Record:
 def read_knmi(text: str, options: Options) -> Record:
     """The Dutch weather service's days, or its hours 1 to 24 of UTC. Temperatures are in tenths of a degree."""
     table = _KNMI.table(text)
-    if matching(r"\W*STN", table.header[:1]) and (count := table.cells[0].nunique()) > 1:
-        raise InputError(f"holds {count} stations; download them one by one")
-    record = _KNMI.record(text, table, options)
+    if len(stations := table.cells[0].unique()) != 1:
+        raise InputError(f"holds {len(stations)} stations; download them one by one")
+    listed = rf"LON\(east\)(?:.*\n)+?\W*{re.escape(stations[0])}:?[ \t]+"
+    place = {name: listed + r"\S+\s+" * at for at, name in enumerate(("lon", "lat", "altitude"))}
+    record = replace(_KNMI, place=place).record(text, table, options)
     if "temp_air" in record.frame:
         record.frame["temp_air"] /= 10
     return record

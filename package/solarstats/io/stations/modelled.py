@@ -67,7 +67,7 @@ _OPEN_METEO = Profile(
         for role, name in _OPEN_METEO_NAMES.items()
     }
     | {"time": "time", "temp_air": "temperature_2m(_mean)?( .*)?", "cloud_cover": r"cloud_?cover(_mean)? \(%\)"}
-    | {"relative_humidity": "relative_?humidity_2m(_mean)?( .*)?"},
+    | {"relative_humidity": "relative_?humidity_2m(_mean)?( .*)?", "ghi_clear": "shortwave_radiation_clear_sky( .*)?"},
     guess=False,
 )
 _OPEN_METEO_NOTES = Profile("Open-Meteo", header=["utc_offset_seconds"])
@@ -223,6 +223,8 @@ def read_open_meteo(text: str, options: Options) -> Record:
     label = "instant" if next(iter(instant.values())) else "end"
     if unlike := [role for role in instant if instant[role] != (label == "instant")]:
         warn(f"mixes means and instants, so {' and '.join(unlike)} is left out; --column picks columns of one kind")
+    if "ghi" not in instant:
+        warn("has no shortwave_radiation, which is GHI; download it with that")
     frame, tz = record.frame.drop(columns=unlike), f"UTC{seconds / 3600:+g}"
     if frame.index.tz is not None:  # Unix times, whose days begin at local midnight
         frame = frame.tz_convert(stamps.zone(tz))

@@ -34,7 +34,7 @@ class Profile:
     units
         Our name to its unit, whatever the header says.
     legend
-        Whether a note that begins with a column's name gives its unit in brackets, and perhaps its "no data value".
+        Whether a note that begins with a column's name gives its unit in brackets, and notes give a "no data value".
     gaps
         Codes for a missing value, besides the usual ones.
     bad
@@ -113,8 +113,8 @@ class Profile:
             if note := re.search(rf"(?mi)^\W*{re.escape(record.headers[role])}\s.*[(\[].*", notes):
                 stated = re.findall(r"[(\[]([^)\]]*)", note[0])
                 units[role] = next(filter(canonical, stated), stated[-1])
-                codes = re.findall(r"(?i)no data value:? *(-?\d+)", note[0])
-                frame[role] = frame[role].mask(frame[role].isin(list(map(float, codes))))
+            codes = re.findall(r"(?i)no.data value:? *(-\d+)", notes)
+            frame[role] = frame[role].mask(frame[role].isin(list(map(float, codes))))
         return replace(
             record,
             frame=frame,
