@@ -3,7 +3,7 @@
 import difflib
 import re
 import warnings
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from numbers import Integral
@@ -120,6 +120,15 @@ def unknown(kind: str, name: object, valid: Iterable[str]) -> InputError:
     meant = known.get(typed) or synonyms.get(typed) or (known[close[0]] if close else None)
     hint = f"; did you mean {meant!r}?" if meant else "."
     return InputError(f"unknown {kind} {name!r}{hint} Choose from: {', '.join(names)}")
+
+
+def some_of(names: Sequence[str], most: int = 12) -> str:
+    """A list for a message, which says so if it is cut short.
+
+    >>> some_of(list("abcd"), most=2)
+    'a, b and 2 more'
+    """
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
 def _folded(name: object) -> str:

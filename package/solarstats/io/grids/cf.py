@@ -11,7 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from solarstats._runtime import store
-from solarstats.errors import InputError, unknown, warn
+from solarstats.errors import InputError, some_of, unknown, warn
 from solarstats.spatial.grids import in_order, space_coords, wrapped
 from solarstats.timeseries import calendars, quantities, units
 
@@ -99,7 +99,7 @@ def _choose_variable(file: xr.Dataset, variable: str | None) -> str:
     fields = [name for name in names if file[name].ndim and not any(word in name for word in ("bnds", "bounds"))]
     found = by_name[:1] or ghi or fields
     if len(found) != 1:
-        raise InputError(f"does not show which of {', '.join(found[:12])} is GHI; set variable (--variable)")
+        raise InputError(f"does not show which of {some_of(found)} is GHI; set variable (--variable)")
     return found[0]
 
 

@@ -1,6 +1,7 @@
 """Joining the records of one place into a station, on a complete and even time axis."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,12 @@ import pandas as pd
 import xarray as xr
 
 from solarstats import solar
-from solarstats.errors import InputError, prefix_errors, unknown, warn
+from solarstats.errors import InputError, prefix_errors, prefix_warnings, unknown, warn
 from solarstats.io.paths import title_of
+from solarstats.io.stations import odd_rows
 from solarstats.io.stations.record import Options, Record
 from solarstats.io.tables import stamps
+from solarstats.io.tables.files import few_of
 from solarstats.io.tables.headers import COMPONENTS, RADIATION, WEATHER
 from solarstats.io.tables.stamps import LABELS
 from solarstats.quality import checks
@@ -20,13 +23,13 @@ from solarstats.timeseries.units import to_watts
 
 _RANGES = {"lat": (-90, 90), "lon": (-180, 360), "altitude": (-500, 9000)}
 MAX_STEPS = 30_000_000  # 57 years of minutes
-_DRIFTING = 30 * MINUTE  # from this step on, a stamp may be a minute off
 _SPARSE = 1_000_000  # beyond this many steps, rows must fill at least a hundredth of the axis
 
 
 def assemble(records: Sequence[Record], names: Sequence[str], options: Options) -> xr.Dataset:
     """Join records of one place on the data model's time axis, and check the result against the sun."""
     title = title_of(names)
+    records = [_with_clock_set(record, name) for record, name in zip(records, names, strict=True)]
     with prefix_errors(title):
         place = {name: _common_value(name, records, options) for name in _RANGES}
         # Files of radiation set the time axis, and those that hold only weather are brought onto it.
@@ -47,11 +50,12 @@ def assemble(records: Sequence[Record], names: Sequence[str], options: Options) 
     attrs: dict[str, Any] = {"source": source}
     if any(record.typical for record in records):
         attrs["period"] = "a typical year"
-    with prefix_errors(title):
+    with prefix_errors(title), prefix_warnings(title):
         if step < DAY:
             attrs |= {"label": label, **_clock(records, frames)}
             frames = [frame.tz_convert(frames[0].index.tz) for frame in frames]
-        frame = _with_absent_steps(_without_repeats(pd.concat(frames), step), step)
+        frame = odd_rows.on_even_stamps(pd.concat(frames).sort_index(kind="stable"), step)
+        frame = _with_absent_steps(_without_repeats(frame, step), step)
     time = frame.index if step == DAY else frame.index.tz_convert(None) + LABELS[label] * step
 
     station = xr.Dataset(coords={"time": time.to_numpy("datetime64[ns]"), **coordinates}, attrs=attrs)
@@ -69,6 +73,16 @@ def assemble(records: Sequence[Record], names: Sequence[str], options: Options) 
     return station
 
 
+def _with_clock_set(record: Record, name: str) -> Record:
+    with prefix_warnings(name):
+        stray = odd_rows.of_unset_clock(record.frame.index)
+    if not stray.any():
+        return record
+    return replace(
+        record, frame=record.frame[~stray], offsets=None if record.offsets is None else record.offsets[~stray]
+    )
+
+
 def _common_value(name: str, records: Sequence[Record], options: Options) -> Any:
     """The user's value, or else the one that the files share."""
     if getattr(options, name) is not None:
@@ -81,10 +95,12 @@ def _common_value(name: str, records: Sequence[Record], options: Options) -> Any
 
 def _common_step(records: Sequence[Record], names: Sequence[str]) -> pd.Timedelta:
     indexes = {name: record.frame.index for record, name in zip(records, names, strict=True)}
-    steps = {step_of_rows(index): name for name, index in indexes.items() if index.nunique() > 1}
+    steps = {step_of_rows(index): name for name, index in indexes.items() if index.min() < index.max()}
     if len(steps) > 1:
         each = " and ".join(f"{describe(step)} in {name}" for step, name in steps.items())
         raise InputError(f"the step is {each}; read them one by one, or resample to one step")
+    if not steps and any(len(index) > 2 for index in indexes.values()):
+        raise InputError("has one time stamp for all its rows; name its column of times (--column time=NAME)")
     if not steps:
         raise InputError("one time stamp does not show a time step; give at least two rows")
     step = next(iter(steps))
@@ -151,26 +167,32 @@ def _clock(records: Sequence[Record], frames: Sequence[pd.DataFrame]) -> dict[st
 
 
 def _without_repeats(frame: pd.DataFrame, step: pd.Timedelta) -> pd.DataFrame:
-    """Sort the rows and merge those of one interval, which must agree."""
-    frame = frame.sort_index(kind="stable")
-    if step >= _DRIFTING:
+    """Merge the sorted rows of one interval, which must agree. If a few do not, those intervals become gaps."""
+    if step >= odd_rows.DRIFTING:
         stamps = frame.index.to_series()
         frame.index = pd.DatetimeIndex(stamps.mask(stamps.diff() <= MINUTE).ffill())
-    if frame.index.is_unique:
+    if frame.index.is_monotonic_increasing and frame.index.is_unique:
         return frame
     repeats = frame[frame.index.duplicated(keep=False)].groupby(level=0)
     clash = (repeats.max() > repeats.min()).any(axis=1)
-    if clash.any():
+    if clash.sum() > min(few_of(len(frame)), 5):
         raise InputError(
             f"has different values for {clash.idxmax()}; remove one of the rows, name a column of times that "
             "was missed (--column time=, hour= or minute=), or set tz to a zone with daylight saving"
         )
-    return frame.groupby(level=0).first()
+    frame = frame.groupby(level=0).first()
+    if clash.any():
+        more = f" and {clash.sum() - 1} more stamps" if clash.sum() > 1 else ""
+        warn(f"has different values for {clash.idxmax()}{more}, which are left out; check tz if a whole hour repeats")
+        frame.loc[clash.index[clash]] = np.nan
+    return frame
 
 
 def step_of_rows(index: pd.DatetimeIndex) -> pd.Timedelta:
     """The step of stamps in any order."""
-    step = commonest_step((index if index.tz is None else index.tz_convert(None)).unique().sort_values())
+    index = index if index.tz is None else index.tz_convert(None)
+    index = index if index.is_monotonic_increasing and index.is_unique else index.unique().sort_values()
+    step = odd_rows.round_step(index, commonest_step(index))
     if step > DAY * 1.05 or step == pd.Timedelta(0):
         raise InputError(f"has rows {describe(step)} apart; give values for steps of one day or less")
     return DAY if step > DAY * 0.95 else step
@@ -179,11 +201,9 @@ def step_of_rows(index: pd.DatetimeIndex) -> pd.Timedelta:
 def _with_absent_steps(frame: pd.DataFrame, step: pd.Timedelta) -> pd.DataFrame:
     """Give every absent step a row of NaN. Stamps that are there stay as they are, drift and all."""
     time = frame.index
-    distance = (time[1:] - time[:-1]).to_numpy()
-    steps = np.round(distance / step).astype(np.int64)
-    # Hours of true solar time wander by half an hour over a year, but never by more than a minute a day.
-    slack = MINUTE * (1 + distance // DAY) if step >= _DRIFTING else step / 5
-    uneven = (steps < 1) | (np.abs(distance - steps * step.to_timedelta64()) > slack)
+    distances = np.diff(seconds(time.tz_convert(None) if time.tz else time))
+    steps = np.round(distances / step.total_seconds()).astype(np.int64)
+    uneven = (steps < 1) | odd_rows.uneven(distances, step)
     if uneven.any():
         at = uneven.argmax()
         raise InputError(

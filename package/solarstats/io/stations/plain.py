@@ -5,15 +5,16 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import timedelta, timezone
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from solarstats.errors import InputError, warn
+from solarstats.errors import InputError, some_of, unknown, warn
 from solarstats.io.stations.record import Options, Record
-from solarstats.io.tables import headers, stamps
-from solarstats.io.tables.files import NoRecord
+from solarstats.io.tables import headers, notes, stamps
+from solarstats.io.tables.files import NoRecord, few_of, without_lines
 from solarstats.io.tables.headers import COMPONENTS, RADIATION, VARIABLES, WEATHER
 from solarstats.io.tables.stamps import LABELS
 from solarstats.io.tables.text import Table, degrees, find_table, key, numbers
@@ -24,16 +25,13 @@ _SUMMARY_ROW = (
     r"mittel(wert)?|m[eé]dia|moyenne|somme|soma|mean|average|avg|min(imum)?|max(imum)?)\b.*"
 )
 _HIGH_CODES = (6999, 7999, 9999, 9999.9, 99999)  # for a gap; a sum may really be so large
-_NOT_GHI = (
-    r"tilt|poa|plane|incl|gti|net|long|lw|ir\b|uv|par\b|up|out|refl|alb|dir|beam|dif|max|min\b|std|clear|extra|toa"
-    r"|dni|dhi|modul|soil|heat|rn\b"
-)
 
 
 def read(text: str, options: Options) -> Record:
     """Find the header, the stamps and the radiation columns."""
     table = table_of(text, options)
     record = from_table(table, options)
+    warn_of_unread(table, record, every=True)
     if record.frame.filter(COMPONENTS).isna().all(axis=None):
         warn("has no value of radiation; if those cells hold formulas, open and save it in a spreadsheet")
     bare = [name for name in RADIATION if name in record.frame and name not in record.units]
@@ -44,7 +42,7 @@ def read(text: str, options: Options) -> Record:
         warn(f"the columns give no unit, so they are read in the title's, {unit}; units can confirm that")
         record = replace(record, units={**record.units, **dict.fromkeys(bare, unit)})
     time = record.frame.index
-    midnights = (time == time.normalize()).all()
+    midnights = all((part == part.normalize()).all() for part in (time[:10], time))
     if table.above and table.above[0][:1] == ["TOA5"]:  # Campbell's loggers stamp the end, even of a day
         frame = record.frame.shift(-1, freq="D") if midnights and options.label in (None, "end") else record.frame
         return replace(record, frame=frame, label="end")
@@ -58,7 +56,7 @@ def table_of(text: str, options: Options) -> Table:
     named = {key(str(name)) for name in options.columns.values()}
 
     def is_header(cells: Sequence[str]) -> bool:
-        return any(headers.role_of(cell) in COMPONENTS or key(cell) in named for cell in cells)
+        return any(headers.component_of(cell) or key(cell) in named for cell in cells)
 
     def has_time(cells: Sequence[str]) -> bool:
         return any(headers.role_of(cell) in ("time", "date", "year") for cell in cells)
@@ -68,10 +66,50 @@ def table_of(text: str, options: Options) -> Table:
         or find_table(text, lambda cells: is_header(cells) and has_time(cells))
         or find_table(text, is_header)
         or find_table(text, has_time)
+        or find_table(
+            text, lambda cells: any(map(headers.radiation_kind, cells)) and not re.search(r"\d\d|:", cells[0])
+        )
     )
-    if table is None:
-        raise NoRecord("has no header with a ghi column; add one, or name the column with columns (--column ghi=NAME)")
-    return table
+    if table is not None:
+        return _with_joined_header(table, named)
+    if re.match(r"\s*[\[{]\s*[\"{\[]", text):
+        raise NoRecord("is JSON of no provider that we know; export it as CSV")
+    if table := find_table(text, lambda cells: all(re.match(r"\W*[^\W\d]", cell) for cell in cells)):
+        if named:
+            raise NoRecord(str(unknown("column", next(iter(options.columns.values())), table.header)))
+        raise NoRecord(f"has no ghi column among {some_of(table.header)}; name it with columns (--column ghi=NAME)")
+    raise NoRecord("has no header; add a first line that names its columns, such as time,ghi")
+
+
+def _with_joined_header(table: Table, named: set[str]) -> Table:
+    """A header over two rows as one, where the other row changes what a column of radiation is."""
+    above = table.above[-1] if table.above and table.above[0][:1] != ["TOA5"] else []
+    above = above if len(table.header) - 1 <= len(above) and sum(map(bool, above)) >= 2 - (above[:1] == [""]) else []
+    below = table.cells.iloc[0].tolist() if len(table.cells) else []
+    below = [] if any(re.fullmatch(r"[-+\d.,:/ T]*\d", cell) for cell in below) else below
+    if any(re.fullmatch(r"[-+\d.,]*\d", cell) for cell in above):
+        above = []
+
+    def meaning(name: str) -> tuple[str | None, str | None, str | None]:
+        return headers.role_of(name), headers.component_of(name), headers.radiation_kind(name)
+
+    header = []
+    for name, over, under in zip_longest(table.header, above[: len(table.header)], below, fillvalue=""):
+        under = "" if units.canonical(under) or "/" in under else under
+        joined = " ".join(filter(None, (over, name, under)))
+        role, component, kind = meaning(joined)
+        if (
+            key(joined) in named
+            or (key(name) not in named and name and kind == "tilted")
+            or (
+                key(name) not in named
+                and not any(meaning(name)[:2])
+                and (role or component or kind or meaning(name)[2])
+            )
+        ):
+            name = joined
+        header.append(name)
+    return replace(table, header=header)
 
 
 def from_table(table: Table, options: Options) -> Record:
@@ -83,17 +121,19 @@ def from_table(table: Table, options: Options) -> Record:
     times = stamps.time_columns(found, table.cells.iloc[len(table.cells) // 2].tolist() if len(table.cells) else [])
     cells, unit_row = _data_rows(table, found, times)
     hint = next(filter(None, (headers.order_of(f"{header[at]} {unit_row.get(at, '')}") for at in times.values())), None)
-    parts = {name: cells[at] for name, at in times.items()}
-    edges = {name: stamps.edge_of_ranges(parts[name], options.label) for name in {"time", "hour"} & set(parts)}
+    edges = {name: stamps.edge_of_ranges(cells[times[name]], options.label) for name in {"time", "hour"} & set(times)}
     edges = {name: edge for name, edge in edges.items() if edge is not None}
-    index, varying = _with_offsets(*stamps.parse_columns(parts | edges, options.date_order or hint))
+    parts = pd.DataFrame({name: cells[at] for name, at in times.items()} | edges)
+    kept, index, varying = _stamps(parts, options.date_order or hint)
+    cells = cells if len(kept) == len(cells) else cells.loc[kept]
     values, stated = _values(replace(table, cells=cells), found, unit_row, options)
 
     zones = [headers.zone_of(f"{header[at]} {unit_row.get(at, '')}") for at in times.values()]
     labels = [headers.label_of(header[at]) for at in times.values()]
     if edges:
         labels.append("start")
-    about: dict[str, Any] = {"tz": next(filter(None, zones), None), "label": next(filter(None, labels), None)}
+    about = notes.place_and_zone(table) | {"label": next(filter(None, labels), None)}
+    about["tz"] = next(filter(None, zones), about.get("tz"))
     return Record(
         pd.DataFrame(values, index=index),
         source="CSV",
@@ -102,6 +142,19 @@ def from_table(table: Table, options: Options) -> Record:
         headers={name: header[at] for name, at in (times | found).items() if name in times or name in values},
         **about | _constants(header, cells),
     )
+
+
+def _stamps(parts: pd.DataFrame, date_order: str | None) -> tuple[pd.Index, pd.DatetimeIndex, pd.Series | None]:
+    """The lines whose stamps can be read, which must be all but a few; and a `Record`'s index and `offsets`."""
+    spare = few_of(len(parts))
+    while True:
+        try:
+            return parts.index, *_with_offsets(*stamps.parse_columns(dict(parts.items()), date_order))
+        except stamps.BadStamps as error:
+            spare -= error.rows.sum()
+            if spare < 0:
+                raise
+            parts = without_lines(parts, error.rows, "has no valid date and time")
 
 
 def _with_offsets(wall: pd.DatetimeIndex, offsets: np.ndarray | None) -> tuple[pd.DatetimeIndex, pd.Series | None]:
@@ -119,13 +172,15 @@ def _values(
 ) -> tuple[dict[str, np.ndarray], dict[str, str]]:
     """Each variable's numbers, and the unit that the table states for it."""
     header, cells = table.header, table.cells
-    values, stated = {}, {}
+    values, stated, codes = {}, {}, notes.gap_codes(table)
     for name, at in found.items():
         if name in VARIABLES:
             said = [unit for unit in (headers.unit_of(header[at]), unit_row.get(at)) if unit]
             stated[name] = next(filter(units.canonical, said), said[0] if said else None)
             unit = units.canonical(options.units or stated[name] or "") if name in RADIATION else None
             values[name] = numbers(cells[at], header[at], table.separator, unit)
+            if codes and name in RADIATION:
+                values[name] = np.where(np.isin(values[name], codes), np.nan, values[name])
             if name in RADIATION and unit in (None, "w/m2"):
                 values[name] = np.where(np.isin(values[name], _HIGH_CODES), np.nan, values[name])
     for name in set(values) & set(WEATHER):
@@ -138,18 +193,40 @@ def _values(
     return values, {name: unit for name, unit in stated.items() if unit}
 
 
-def _only_radiation(table: Table) -> int:
-    """With no header that we know, the one column in a unit of radiation, if nothing says that it is another kind."""
+def _radiation_kinds(table: Table) -> dict[int, str]:
+    """The columns that look like solar irradiance, by their header or by the row of units under it."""
     below = table.cells.iloc[0] if len(table.cells) else {}
-    irradiance = [
-        at for at, name in enumerate(table.header) if units.canonical(headers.unit_of(name) or below.get(at, ""))
-    ]
-    name = table.header[irradiance[0]] if len(irradiance) == 1 else None
-    if name and not headers.is_qualified(name) and not re.search(rf"\b({_NOT_GHI})", key(re.sub(r"[(\[].*", "", name))):
+    kinds = {at: headers.radiation_kind(name, below.get(at, "")) for at, name in enumerate(table.header)}
+    return {at: kind for at, kind in kinds.items() if kind}
+
+
+def _only_radiation(table: Table) -> int:
+    """With no header that we know, the one column of solar irradiance, if nothing says that it is another kind."""
+    kinds = _radiation_kinds(table)
+    name = table.header[next(iter(kinds))] if list(kinds.values()) == ["unknown"] else ""
+    if name and not re.search(r"\b(dir|beam|dif|d[nh]|din|dih)", key(name)):
         warn(f"{name!r} is the only column of radiation, and is read as GHI; columns can confirm that")
-        return irradiance[0]
-    names = [table.header[at] for at in irradiance] or table.header[:12]
-    raise NoRecord(f"has no ghi column among {', '.join(names)}; name it with columns (--column ghi=NAME)")
+        return next(iter(kinds))
+    if kinds and set(kinds.values()) == {"tilted"}:
+        names = some_of([table.header[at] for at in kinds])
+        raise NoRecord(f"has no ghi column, only {names}, for another plane; give a file with global horizontal values")
+    names = some_of([table.header[at] for at in kinds] or table.header)
+    raise NoRecord(f"has no ghi column among {names}; name it with columns (--column ghi=NAME)")
+
+
+def warn_of_unread(table: Table, record: Record, every: bool = False) -> None:
+    """Name the columns that look like a component which the record lacks; or `every` one that looks like irradiance."""
+    lacking = [name for name in COMPONENTS if name not in record.frame]
+    unread: dict[str, list[str]] = {"unknown": [], "tilted": []}
+    for at, kind in _radiation_kinds(table).items():
+        name = table.header[at]
+        if name not in record.headers.values() and headers.role_of(name) not in record.frame:
+            unread[kind].append(repr(name))
+    if unread["unknown"] and (lacking or every):
+        option = f"--column {(lacking or COMPONENTS)[0]}=NAME"
+        warn(f"did not read {some_of(unread['unknown'])}; if one is GHI, DNI or DHI, name it with columns ({option})")
+    if unread["tilted"] and every:
+        warn(f"did not read {some_of(unread['tilted'])}: irradiance on another plane is neither GHI nor DNI")
 
 
 def _constants(header: list[str], cells: pd.DataFrame) -> dict[str, Any]:
@@ -184,12 +261,16 @@ def _data_rows(table: Table, found: dict[str, int], times: dict[str, int]) -> tu
             break
         cells = cells.iloc[1:]
 
-    repeated = (cells[lead] == table.header[lead]) & (cells[radiation[0]] == table.header[radiation[0]])
+    # Only a row whose first cell or stamp is text, or which has no radiation, can be other than data.
+    is_text = [~cells[at].str.match("[0-9]") for at in {0, *times.values()}]
+    data, cells = cells, cells[np.any([*is_text, cells[radiation[0]] == ""], axis=0)]
+    repeated = cells[lead] == table.header[lead]
     for _, row in everything.iloc[: min(len(everything) - len(cells), 5)].iterrows():
         repeated |= (cells[lead] == row[lead]) & (cells[radiation[0]] == row[radiation[0]])
     summary = np.any([cells[at].str.fullmatch(_SUMMARY_ROW, case=False) for at in {0, *times.values()}], axis=0)
     remark = (cells[radiation] == "").all(axis=1) & ~cells[lead].str.contains(r"^[^ ]*[0-9]|[0-9]:[0-9]")
-    cells = cells[~(repeated | summary | remark)]
+    others = cells.index[repeated | summary | remark]
+    cells = data.drop(others) if len(others) else data
     if cells.empty:
         raise NoRecord("has a header but no rows; give a file with data")
     return cells, unit_row

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,7 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from solarstats._runtime import store
-from solarstats.errors import InputError, check_choice, prefix_errors, prefix_warnings, unknown, warn
+from solarstats.errors import InputError, check_choice, collect_warnings, prefix_errors, prefix_warnings, unknown, warn
 from solarstats.io.paths import Paths, expanded
 from solarstats.io.stations import formats, ground, netcdf, plain
 from solarstats.io.stations.assembly import assemble, step_of_rows
@@ -181,9 +181,7 @@ def records_in(path: Path, options: Options) -> dict[str, Record]:
         for name, content in files.parts(raw, options.columns.get("sheet")):
             try:
                 text = files.decode(content, columns.values())
-                known = formats.recognise(text)
-                read = known.read if known else plain.read
-                found[f"{path}, {name}".removesuffix(", ")] = read(text, replace(options, columns=columns))
+                found[f"{path}, {name}".removesuffix(", ")] = _record(text, replace(options, columns=columns))
             except InputError as error:
                 refusals.append(InputError(f"{name}: {error}") if name else error)
                 if not isinstance(error, files.NoRecord):
@@ -195,6 +193,43 @@ def records_in(path: Path, options: Options) -> dict[str, Record]:
         for refusal in dated:
             warn(f"left out {refusal}")
         return found
+
+
+def _record(text: str, options: Options) -> Record:
+    """A text's record by its format's reader. Where that fails, as on an edited copy, it is read as a plain table."""
+    known = formats.recognise(text)
+    if known is None:
+        return plain.read(text, options)
+    try:
+        return _quietly_unless_it_works(known.read, text, options)
+    except InputError as refusal:
+        try:
+            record = _quietly_unless_it_works(plain.read, text, options)
+        except InputError:
+            raise refusal from None
+        if options.columns and (whole := _as_provided(known, text, options)) and len(whole.frame) == len(record.frame):
+            named = {name: record.frame[name].to_numpy() for name in options.columns if name in record.frame}
+            units = {**whole.units, **{name: unit for name, unit in record.units.items() if name in named}}
+            return replace(whole, frame=whole.frame.assign(**named), units=units, headers=record.headers)
+        warn(f"is read as a plain table, since as a file of {known.name} it {str(refusal).partition('; ')[0]}")
+        return record
+
+
+def _as_provided(known: formats.Format, text: str, options: Options) -> Record | None:
+    """What a format says about itself when no column is named."""
+    try:
+        with collect_warnings():
+            return known.read(text, replace(options, columns={}))
+    except InputError:
+        return None
+
+
+def _quietly_unless_it_works(read: Callable[[str, Options], Record], text: str, options: Options) -> Record:
+    with collect_warnings() as said:
+        record = read(text, options)
+    for warning in said:
+        warn(warning)
+    return record
 
 
 def plain_texts(path: Path, options: Options) -> Iterator[str]:

@@ -16,6 +16,8 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+import pandas as pd
+
 from solarstats.errors import InputError, prefix_errors, unknown, warn
 
 MAX_BYTES = 2_000_000_000
@@ -41,6 +43,20 @@ _WIDE = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # East Asian di
 
 class NoRecord(InputError):
     """A text that holds no record at all, as the notes in an archive or a workbook do not."""
+
+
+def few_of(rows: int) -> int:
+    """How many odd rows a record can lose: one in a hundred, or one, or in a very short record none."""
+    return max(rows // 100, int(rows >= 20))
+
+
+def without_lines(cells: pd.DataFrame, odd: pd.Series, complaint: str) -> pd.DataFrame:
+    """Leave out the `odd` rows of cells that are indexed by line, and say so."""
+    if not odd.any():
+        return cells
+    more = f", and {odd.sum() - 1:,} more like it" if odd.sum() > 1 else ""
+    warn(f"left out line {odd.idxmax()}, which {complaint}{more}")
+    return cells[~odd]
 
 
 def read_bytes(path: Path) -> bytes:
@@ -75,7 +91,7 @@ def decode(raw: bytes, names: Iterable[str] = ()) -> str:
         text = mended
     if "\0" in text:
         raise NoRecord("is not a text file; save or export it as CSV")
-    if not text.strip():
+    if not re.search(r"\S", text):
         raise NoRecord("is empty; give a file with a header and some rows")
     if not text.isascii() and re.search("[\uff10-\uff19]", text):
         text = text.translate(_WIDE)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from difflib import get_close_matches
 
 from solarstats.errors import InputError, unknown
 from solarstats.io.tables.stamps import DATE_ORDERS, DATE_PARTS
@@ -26,15 +27,39 @@ _SPELLINGS = {
     "temp_air": r"temp air|air temperature",
     "relative_humidity": r"relative humidity",
     "cloud_cover": r"cloud cover",
-    "time": r"(local )?(time|time ?stamp|date ?(and )?time)( local)?|measured on"
-    rf"|uhrzeit|zeit|zeitstempel|heure|hora|fecha (y )?hora|data hora|{_EDGE}",
-    "date": r"date|datum|fecha",
-    "day_of_year": r"doy|day of year|julian day",
-    **{name: name for name in DATE_PARTS},
-    "hour": r"hour|hr",
+    "time": r"(local )?(time|time ?stamp|date ?(and )?time)( local)?|measured on|uhrzeit|zeit(stempel|punkt)?|heure"
+    r"|hora(rio)?( local| medicao)?|tijd(stip|stempel)?|horodatage|marca (de )?tiempo"
+    rf"|(fecha|data|date|datum) ?(y |e |et |und |en )?(hora|heure|uhrzeit|zeit|tijd)|{_EDGE}",
+    "date": r"date|datum|fecha|data medicao",
+    "day_of_year": r"doy|yday|day of year|julian day|dia juliano|jour julien|tag des jahres",
+    "year": r"year|yr|yyyy|ano|annee|jahr|jaar",
+    "month": r"month|mo|mes|mois|monat|maand",
+    "day": r"day|dy|dia|jour|tag|dag",
+    "hour": r"hour|hr|hh|stunde|uur",
+    "minute": r"minute|minuto|minuut",
+    "second": r"second|segundo|seconde|sekunde",
 }
+# A header in other words is a component if it has one of that component's words, and otherwise only neutral ones.
+_WORDS = {
+    "ghi": r"ghi|gh|rg|glo(b(al[e]?)?)?(hor(iz)?)?|glb|globalstrahlung|sw ?(in|d|dn|down)|short ?wave|kdown",
+    "dni": r"dni|bni|(dir(ect[ae]?|ekte?|eta)?|beam) ?nor(m(ale?)?)?|direktnormalstrahlung",
+    "dhi": r"dhi|dif(f?us[ae]?|fuus)?|diff?hor(iz)?|diffusstrahlung|diff(?= (rad|irr|hor))",
+}
+_IRRADIANCE = r"(ir)?rad(ia[a-z]+)?|irr|insola[a-z]+|rayonnement|eclairement|[a-z]*strah?l[ui]ng|solrad"
+_NEUTRAL = (
+    rf"{_IRRADIANCE}|sol(ar|aire)?|hor(iz(ontale?|ontaal)?)?|[ih]|sw|de|in(coming)?|down(welling|ward)?|measured|sensor"
+    r"|pyranometer|av(g|e|erage)|mean|media|moy(enne)?|mittel(wert)?|gem|\d"
+)
+# What a column of radiation may be besides a component: another quantity, a flag or a statistic; or another plane's.
+_OTHER_QUANTITY = (
+    r"net|rn\b|long|lw|ir\b|infra|uv|par\b|ppfd|up|out|refl|alb|max|min\b|hi\b|high|low|std|sd\b|clear|cs\b|extra|etr"
+    r"|toa|soil|heat|latent|sensible|flag|qc|qual|source|uncert|temp|dur|ac?cumul|cumul|lux|illum|index|frac|[hg]$|le$"
+)
+_OTHER_PLANE = r"tilt|poa|plan[eo]|incl|gti|geneigt|modul|track|vert|south|north|deg|bhi|ebh"
 _ZONE = r"(?i)(?<![a-z])(?:utc|gmt)(?: ?[+\N{MINUS SIGN}-] ?\d{1,2}(?:\.\d+|:?\d\d)?)?(?![a-z])"
-_QUALIFIER = r"\b(tilt|poa|plane|incl|gti|clear|max|std|sd\b|extra|toa|ac?cumul|cumul)|^min"
+_LONG_WORDS = ("global", "diffuse", "irradiance", "radiation")
+_QUALIFIER = r"^[1-9]\d( deg\w*)?$|^min"
+_QUALIFIER += r"|\b(geneigt|vert|track|tilt|poa|plane|incl|gti|clear|max|std|sd\b|extra|toa|ac?cumul|cumul)"
 _BRACKETS = r"[(\[]([^)\]]*)[)\]]"
 _PLACE_SPELLINGS = {
     "lat": r"lat(itude?)?",
@@ -60,10 +85,16 @@ def roles(header: Sequence[str], columns: Mapping[str, str]) -> dict[str, int]:
             positions = positions[:1]
         if len(positions) > 1 and role in WEATHER:
             continue  # most work does without, and a model that needs it will say so
+        if role in DATE_PARTS[:3]:  # a word of another language may be another column's name in English
+            positions = [at for at in positions if key(header[at]) == role] or positions
         if len(positions) > 1:
             names = " and ".join(repr(header[position]) for position in positions)
             raise InputError(f"{names} could each be {role}; pick one with columns (--column {role}=NAME)")
         found[role] = positions[0]
+    for role in set(COMPONENTS) - set(found):
+        positions = [at for at, name in enumerate(header) if at not in found.values() and _in_words(name) == role]
+        if len(positions) == 1:
+            found[role] = positions[0]
     after = found.get("hour", len(header)) + 1
     if "minute" not in found and after < len(header) and key(header[after]) == "min":  # elsewhere it is a minimum
         found["minute"] = after
@@ -92,6 +123,54 @@ def role_of(name: str) -> str | None:
     return None if role in COMPONENTS and is_qualified(name) else role
 
 
+def component_of(name: str) -> str | None:
+    """The component that a header names, in full or in other words.
+
+    >>> [component_of(name) for name in ("irradiance_ghi__3", "Rad. Difusa", "DirNorm", "Global 30", "direct")]
+    ['ghi', 'dhi', 'dni', None, None]
+    """
+    return role if (role := role_of(name)) in COMPONENTS else _in_words(name)
+
+
+def _in_words(name: str) -> str | None:
+    words = _words(name)
+    for role, spelling in _WORDS.items():
+        rest, count = re.subn(rf"\b({spelling})\b", "", words)
+        if count and not re.sub(rf"\b({_NEUTRAL})\b", "", rest).strip() and not is_qualified(name):
+            return role
+    return None
+
+
+def _words(name: str) -> str:
+    """A header's words, without its unit or a trailing number of a sensor."""
+    bare = re.sub(r"__\d+$", "", _split_unit(name)[0].strip())
+    return key(re.sub(r"(?<=[a-z])(?=[A-Z0-9])|(?<=[A-Z]{3})(?=\d)", " ", bare))
+
+
+def radiation_kind(name: str, unit: str = "") -> str | None:
+    """What sort of solar irradiance a column looks like, by its header or its `unit`: "tilted", "unknown" or None.
+
+    "tilted" stands for any that cannot be GHI or DNI, the beam on the horizontal among them.
+
+    >>> [radiation_kind(name) for name in ("Solar Rad.", "Gloabl", "POA (W/m2)", "Net (W/m2)", "Wind Dir")]
+    ['unknown', 'unknown', 'tilted', None, None]
+    """
+    words, unit = _words(name), unit_of(name) or unit
+    notes = " ".join(key(note) for note in re.findall(_BRACKETS, name) if not units.canonical(note))
+    named = re.search(rf"\b({_IRRADIANCE}|ghi|dni|dhi|poa|gti|bhi|pyrano\w*|diff?us\w*|beam|direct|solar$)\b", words)
+    misspelt = any(
+        sorted(word) in map(sorted, COMPONENTS) or get_close_matches(word, _LONG_WORDS, cutoff=0.8)
+        for word in words.split()
+    ) or re.fullmatch("gh[l1]|d[nh][l1]", words.replace(" ", ""))
+    if not (named or misspelt or units.canonical(unit)) or re.search(
+        rf"\b({_OTHER_QUANTITY})", f"{words} {notes}".strip()
+    ):
+        return None
+    horizontal_beam = re.search(r"\b(dir|beam)", words) and re.search(r"\bhor", f"{words} {notes}")
+    angled = re.search(r"\d ?[°º]", name) or re.search(r"\b[1-9]\d\b(?! ?(min|m\b))", words)
+    return "tilted" if horizontal_beam or angled or re.search(rf"\b({_OTHER_PLANE})", f"{words} {notes}") else "unknown"
+
+
 def is_qualified(name: str) -> bool:
     """Whether a note in brackets makes a column something else, as in "GHI (clear sky)"."""
     return any(re.search(_QUALIFIER, key(note)) for note in re.findall(_BRACKETS, name))
@@ -116,7 +195,8 @@ def label_of(name: str) -> str | None:
 
 def order_of(name: str) -> str | None:
     """The order of the date that a header such as "Date (DD/MM/YYYY)" gives."""
-    found = re.search(r"\b(dd|mm|yy)(?:yy)?\W(dd|mm)\W(dd|yy)", name.lower())
+    english = re.sub(r"\b(jj|tt)\b", "dd", re.sub(r"\b(aaaa|jjjj|aa)\b", "yyyy", name.lower()))
+    found = re.search(r"\b(dd|mm|yy)(?:yy)?\W(dd|mm)\W(dd|yy)", english)
     order = "".join(part[0] for part in found.groups()) if found else None
     return order if order in DATE_ORDERS else None
 

@@ -2,19 +2,26 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from datetime import UTC, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from solarstats.errors import InputError, warn
 
 LABELS = {"start": 0.5, "middle": 0.0, "end": -0.5, "instant": 0.0}  # steps from a stamp to mid-interval
 DATE_PARTS = ("year", "month", "day", "hour", "minute", "second")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_PART = r"[0-9]{1,4}|[a-z]{3,9}"
+# How each month's name begins in English, Portuguese, Spanish, French, German and Dutch.
+_MONTHS = (
+    *("jan|jän|ene", "f[eé][bv]", "m[aä]r|maa|mr[tz]", "a[pbv]r", "ma[iy]|mei", "jun|juin", "jul|juil"),
+    *("aug|ago|ao[uû]", "se[pt]", "o[cku]t", "nov", "d[eéi]c|dez"),
+)
+_PART = r"[0-9]{1,4}|[a-zäçéû]{3,10}"
 _STAMP = (
     r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
     rf"(?P<a>{_PART})[-/., ]+(?P<b>{_PART})[-/., ]+(?P<c>[0-9]{{1,4}})\.?"
@@ -24,31 +31,58 @@ _STAMP = (
 _EXCEL_EPOCH = pd.Timestamp("1899-12-30")
 
 
+class BadStamps(InputError):
+    """Stamps that cannot be read. `rows` marks them by line, so that a reader can leave out a few."""
+
+    def __init__(self, message: str, rows: pd.Series | None = None) -> None:
+        super().__init__(message)
+        self.rows = pd.Series(dtype=bool) if rows is None else rows
+
+
 def parse(text: pd.Series, date_order: str | None) -> tuple[pd.DatetimeIndex, np.ndarray | None]:
     """Wall-clock times, and each one's offset from UTC in minutes if the stamps give it.
 
     `text` is indexed by line number, for the messages.
     """
-    iso = text.str.fullmatch(r"[0-9]{4}-[0-9]{2}-[0-9]{2}[ T][0-9]{2}:[0-9]{2}(:[0-9]{2})?").all()
-    if iso:  # the common case, several times faster
-        wall = pd.to_datetime(text, format="ISO8601", errors="coerce")
-        if wall.notna().all():
-            return pd.DatetimeIndex(wall), None
-
+    if re.fullmatch(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(:\d\d)?", text.iloc[0]) and text.str.len().min() > 15:
+        with suppress(pa.ArrowInvalid):  # the common case, many times faster
+            wall = pa.array(text, pa.large_string()).cast(pa.timestamp("us"))
+            return pd.DatetimeIndex(wall.to_numpy(zero_copy_only=False)), None
+    if len(text) > 5000 and (halves := _date_and_time(text)):
+        with suppress(InputError):  # or else the rows are judged one by one below
+            return parse_apart(*halves, date_order)
     days, times, offsets = _split(text, date_order)
     return days + times, offsets
+
+
+def _date_and_time(text: pd.Series) -> tuple[pd.Series, pd.Series] | None:
+    """Stamps cut in two, each of which has few distinct values. None if some stamp has no time of day."""
+    for pattern in (r"^(?P<date>.+?)[ T_]+(?P<time>\d\d?:\d\d.*)$", r"^(?P<date>\d{8})[ T_:]?(?P<time>\d{4}.*)$"):
+        if re.match(pattern, text.iloc[0]):
+            halves = pc.extract_regex(pa.array(text, pa.large_string()), pattern)
+            if not halves.null_count:
+                date, time = (half.to_pandas().set_axis(text.index) for half in halves.flatten())
+                return date, time
+    return None
 
 
 def parse_apart(date: pd.Series, time: pd.Series, date_order: str | None) -> tuple[pd.DatetimeIndex, np.ndarray | None]:
     """As `parse`, for dates and times in two columns. Only the rows in which either is new are read."""
     day, hour = date.factorize()[0], time.factorize()[0]
-    first_day, first_hour = (np.flatnonzero(~column.duplicated()) for column in (date, time))
+    first_day, first_hour = (np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1)) for codes in (day, hour))
     rows = np.union1d(first_day, first_hour)
     text = date.iloc[rows] + " " + time.iloc[rows]
-    days, times, offsets = _split(text, date_order)
+    try:
+        days, times, offsets = _split(text, date_order)
+    except BadStamps as error:  # which counts only the rows that were read
+        wrong = error.rows.to_numpy()
+        spoilt = [np.isin(codes, codes[rows[wrong]]) & ~np.isin(codes, codes[rows[~wrong]]) for codes in (day, hour)]
+        error.rows = error.rows.reindex(date.index, fill_value=False) | spoilt[0] | spoilt[1]
+        raise
     day, hour = rows.searchsorted(first_day)[day], rows.searchsorted(first_hour)[hour]
-    mixed = pd.Series((days[day[rows]] != days) | (times[hour[rows]] != times), text.index)
-    _refuse(text, mixed, "has its date or its time in the other's column; correct it")
+    if (mixed := (days[day[rows]] != days) | (times[hour[rows]] != times)).any():
+        line = text.index[mixed][0]
+        raise InputError(f"line {line}: {text[line][:40]!r} has its date or its time in the other's column; correct it")
     return days[day] + times[hour], None if offsets is None else offsets[hour]
 
 
@@ -94,6 +128,8 @@ def _normalised(text: pd.Series) -> pd.Series:
         (r"(:[0-9]{2} ?[ap])$", r"\1m"),  # 1:00p
         (r" ([0-9]{1,2}) ?h$", r" \1:00"),
         (r" ([0-9]{2})([0-9]{2}) utc$", r" \1:\2 utc"),
+        (r" del? ", " "),  # 1 de enero de 2024
+        (r" (?:uhr|uur|hs|hrs)$", ""),
         (r"([0-9])(?:st|nd|rd|th)\b", r"\1"),
     ):
         plain = plain.str.replace(pattern, replacement, regex=True)
@@ -112,7 +148,8 @@ def _dates(parts: pd.DataFrame, text: pd.Series, date_order: str | None) -> pd.S
     fitting = {order: dates for order, dates in readings.items() if dates.notna().all()}
     if not fitting:
         best = min(readings, key=lambda order: readings[order].isna().sum())
-        _refuse(text, readings[best].isna(), f"is no date in the order {best}; correct it, or set date_order")
+        wrong = pd.Series(readings[best].isna().to_numpy()[code], text.index)
+        _refuse(text, wrong, f"is no date in the order {best}; correct it, or set date_order")
     if len(distinct) > 31 and len(fitting) > 1:
         # With two-digit years, 31/01/10 is a date both ways; but a month or more of days lies close in only one.
         spans = pd.Series({order: dates.max() - dates.min() for order, dates in fitting.items()}).sort_values()
@@ -120,14 +157,18 @@ def _dates(parts: pd.DataFrame, text: pd.Series, date_order: str | None) -> pd.S
             fitting = {spans.index[0]: fitting[spans.index[0]]}
     first, *others = fitting.values()
     for other in others:
-        fix = f"can be read as {' or '.join(fitting)}; set date_order (--date-order) to one of them"
-        _refuse(text, first != other, fix)
+        if (first != other).any():
+            line = (first != other).idxmax()
+            raise InputError(
+                f"line {line}: {text[line][:40]!r} can be read as {' or '.join(fitting)}; "
+                "set date_order (--date-order) to one of them"
+            )
     return pd.Series(first.to_numpy()[code], index=parts.index)
 
 
 def _dates_in_order(parts: pd.DataFrame, order: str) -> pd.Series:
     year, month, day = (parts.iloc[:, order.index(letter)] for letter in "ymd")
-    named = month.str[:3].map({name: number + 1 for number, name in enumerate(_MONTHS)})
+    named = month.map({name: _month_number(name) for name in month.unique()})
     digits = year.str.len()
     year = pd.to_numeric(year, errors="coerce").where(digits.isin([2, 4]))
     numbers = pd.DataFrame(
@@ -141,10 +182,14 @@ def _dates_in_order(parts: pd.DataFrame, order: str) -> pd.Series:
     return pd.to_datetime(numbers.where(valid), errors="coerce")
 
 
+def _month_number(name: str) -> float:
+    return next((number for number, start in enumerate(_MONTHS, 1) if re.match(start, name)), np.nan)
+
+
 def _refuse(text: pd.Series, wrong: pd.Series, complaint: str) -> None:
     if wrong.any():
         line = wrong.idxmax()
-        raise InputError(f"line {line}: {text[line][:40]!r} {complaint}")
+        raise BadStamps(f"line {line}: {text[line][:40]!r} {complaint}", wrong)
 
 
 def time_columns(found: Mapping[str, int], row: Sequence[str]) -> dict[str, int]:
@@ -154,6 +199,8 @@ def time_columns(found: Mapping[str, int], row: Sequence[str]) -> dict[str, int]
         return {name: found[name] for name in names if name in found}
 
     hours = among("time") or (among("hour", "minute", "second") if "hour" in found else {})
+    if {"time", "minute"} <= set(found) and "hour" not in found and row and row[found["time"]].isdigit():
+        hours = {"hour": found["time"]} | among("minute", "second")  # as under Hora and Minuto
     if "date" in found:
         return among("date") | hours
     if {"year", "month", "day"} <= set(found):
@@ -161,7 +208,7 @@ def time_columns(found: Mapping[str, int], row: Sequence[str]) -> dict[str, int]
     if {"year", "day_of_year"} <= set(found):
         return among("year", "day_of_year") | hours
     dated = [at for at, cell in enumerate(row) if re.match(r"\d{1,4}[-/.]\w+[-/.]\d\d", cell)]
-    if len(dated) == 1 and dated[0] not in found.values():
+    if len(dated) == 1 and (dated[0] not in found.values() or dated[0] == found.get("day")):
         return {"date": dated[0]} | hours
     if "time" not in found and 0 in found.values():
         raise InputError("has no time column; name it with columns (--column time=NAME)")
@@ -183,27 +230,37 @@ def parse_columns(parts: Mapping[str, pd.Series], date_order: str | None) -> tup
     """As `parse`, for the columns that `time_columns` chose."""
     if "time" in parts and (len(parts) == 1 or _has_dates(parts["time"])):
         return _parse_one_column(parts["time"], date_order)
-    whole = {name: column.str.replace(r"^(\d+)[.,]0*$", r"\1", regex=True) for name, column in parts.items()}
+    whole = {name: _replaced(column, r"^(\d+)[.,]0*$", r"\1") for name, column in parts.items()}
     if "date" in parts:
         date = whole["date"]
         if _is_serial(date):
             date = pd.Series(_serial(date).strftime("%Y-%m-%d %H:%M:%S"), date.index)
         if len(parts) == 1:
             return _parse_one_column(date, date_order)
-        if (date.str.contains(":") & ~date.str.contains(r"[ T]0?0:00(?::00)?$")).mean() > 0.5:
+        days = _replaced(date, r"[ T](0?0:00(:00)?|12:00(:00)? ?AM)$", "")
+        if days.str.contains(":", regex=False).mean() > 0.5:
             return _parse_one_column(date, date_order)  # it has its own times, and the other columns repeat them
-        date = date.str.replace(r"[ T]0?0:00(:00)?$", "", regex=True)
+        date = days
     elif "month" in parts:
         date, date_order = whole["year"] + "-" + whole["month"].str.zfill(2) + "-" + whole["day"].str.zfill(2), "ymd"
     else:
-        date = _from_day_of_year(whole["year"], whole["day_of_year"])
+        date = _from_day_of_year(whole["year"], whole["day_of_year"], timed=len(parts) > 2)
     if "minute" in parts:
         second = whole["second"].str.zfill(2) if "second" in parts else "00"
         time = whole["hour"].str.zfill(2) + ":" + whole["minute"].str.zfill(2) + ":" + second
         return parse_apart(date, time, date_order)
     if name := next((name for name in ("time", "hour") if name in parts), None):
-        return parse_apart(date, _times_of_day(whole[name]), date_order)
+        codes, distinct = whole[name].factorize()
+        time = _times_of_day(pd.Series(distinct)).take(codes).set_axis(date.index)
+        return parse_apart(date, time, date_order)
     return parse(date, date_order)
+
+
+def _replaced(column: pd.Series, pattern: str, replacement: str) -> pd.Series:
+    """As `str.replace`, but once for each distinct cell."""
+    codes, distinct = column.factorize()
+    changed = distinct.str.replace(pattern, replacement, regex=True)
+    return column if changed.equals(distinct) else pd.Series(changed.take(codes), column.index)
 
 
 def _has_dates(time: pd.Series) -> bool:
@@ -244,13 +301,16 @@ def _from_days(days: pd.Series) -> pd.TimedeltaIndex:
     return pd.to_timedelta(minutes if close else seconds.round(), unit="s")
 
 
-def _from_day_of_year(year: pd.Series, day: pd.Series) -> pd.Series:
-    dates = pd.to_datetime(year + "-" + day, format="%Y-%j", errors="coerce")
-    wrong = dates.dt.year != pd.to_numeric(year, errors="coerce")
-    if wrong.any():
-        line = wrong.idxmax()
-        raise InputError(f"line {line}: {year[line][:20]!r} has no day {day[line][:20]!r}; correct it")
-    return pd.Series(np.datetime_as_string(dates.to_numpy(), "D"), year.index)
+def _from_day_of_year(year: pd.Series, day: pd.Series, timed: bool) -> pd.Series:
+    """Dates as text. In a `timed` record, a year's last midnight may stand under the day after its last."""
+    codes, written = (year + "-" + day).factorize()
+    parts = pd.Series(written).str.extract(r"^(\d{4})-(\d{1,3})$").astype(float)
+    first = pd.to_datetime({"year": parts[0], "month": 1, "day": 1}, errors="coerce")
+    last_midnight = timed & (np.bincount(codes) == 1)
+    wrong = ~parts[1].between(1, 365 + first.dt.is_leap_year + last_midnight) | first.isna()
+    _refuse(year + " " + day, pd.Series(wrong.to_numpy()[codes], year.index), "is no day of that year; correct it")
+    dates = (first + pd.to_timedelta(parts[1] - 1, unit="D")).dt.strftime("%Y-%m-%d")
+    return dates.take(codes).set_axis(year.index)
 
 
 def _times_of_day(time: pd.Series) -> pd.Series:

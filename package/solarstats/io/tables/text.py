@@ -9,11 +9,15 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
 
 from solarstats.errors import InputError, warn
-from solarstats.io.tables.files import NoRecord
+from solarstats.io.tables.files import NoRecord, few_of, without_lines
 
 _HEAD_LINES = 200  # the header must lie within these
+_HEAD_CHARACTERS = 4_000_000
 _SEPARATORS = (",", ";", "\t", "|", " ")
 _MISSING = "|#?n/?a|[+-]?(nan|inf)|null|none|missing|-+|[\u2013\u2014?]|#[a-z/0]+[!?]"
 _SPACED_THOUSANDS = "([0-9])[ \xa0\u202f'\u2019]([0-9]{3})"
@@ -49,7 +53,7 @@ def key(header: str) -> str:
 
 def find_table(text: str, is_header: Callable[[Sequence[str]], bool]) -> Table | None:
     """The table under the first line that `is_header` accepts, whichever separator it uses."""
-    head = text.split("\n", _HEAD_LINES)[:_HEAD_LINES]
+    head = text[:_HEAD_CHARACTERS].split("\n", _HEAD_LINES)[:_HEAD_LINES]
     for number, line in enumerate(head):
         splits = {separator: _split(line, separator) for separator in _SEPARATORS}
         for separator in sorted(splits, key=lambda s: (s == " ", -len(splits[s]))):
@@ -62,9 +66,10 @@ def find_table(text: str, is_header: Callable[[Sequence[str]], bool]) -> Table |
             if 2 * fitting >= len(below):
                 if separator == " " and any(len(splits[s]) > 1 for s in _SEPARATORS[:-1]):
                     continue
-                body = text.split("\n", number + 1)[-1] if below else ""
+                body = text[sum(len(row) + 1 for row in head[: number + 1]) :] if below else ""
                 for title in [row for row in head[: min(number, 5)] if re.match(r"\W*[^\W\d]", row)]:
-                    body = body.replace(f"\n{title}\n", "\n\n")  # several downloads, joined
+                    if f"\n{title}\n" in body:  # several downloads, joined
+                        body = body.replace(f"\n{title}\n", "\n\n")
                 cells = _cells(body, separator, header, number)
                 return Table(header, cells, separator, [_split(row, separator) for row in head[:number]])
     return None
@@ -75,6 +80,31 @@ def numbers(cells: pd.Series, name: str, separator: str, unit: str | None = None
 
     Its `unit` may settle what 2,198 or 2.198 means: no sky gives thousands of kWh/m2, and few sums are a few J/m2.
     """
+    if (values := _plain_numbers(cells)) is not None:
+        return without_codes(values)
+    if len(cells) > 10_000:  # each spelling is read once
+        codes = cells.factorize()[0]
+        return _spelt_numbers(cells[~cells.duplicated()], name, separator, unit)[codes]
+    return _spelt_numbers(cells, name, separator, unit)
+
+
+def _plain_numbers(cells: pd.Series) -> np.ndarray | None:
+    """The common case, many times faster: only numbers and blanks, with a mark that cannot be one of thousands."""
+    text = pa.array(cells, pa.large_string())
+    commas = pc.any(pc.match_substring(text, ",")).as_py()
+    if commas and pc.any(pc.match_substring(text, ".")).as_py():
+        return None
+    text = pc.replace_substring(text, ",", ".") if commas else text
+    marked = text.filter(pc.match_substring(text, "."))[:1000]
+    if pc.all(pc.match_substring_regex(marked, r"^[+-]?[1-9]\d{0,2}\.\d{3}$")).as_py():
+        return None
+    try:
+        return pc.if_else(pc.equal(text, ""), None, text).cast(pa.float64()).to_numpy(zero_copy_only=False)
+    except pa.ArrowInvalid:
+        return None
+
+
+def _spelt_numbers(cells: pd.Series, name: str, separator: str, unit: str | None) -> np.ndarray:
     cells = cells.str.replace("\N{MINUS SIGN}", "-").str.removeprefix("'")
     cells = cells.where(~cells.str.fullmatch(_MISSING, case=False), "nan")
     plain = cells
@@ -127,12 +157,50 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def _cells(body: str, separator: str, header: list[str], header_line: int) -> pd.DataFrame:
-    if not body.strip():
+    if not re.search(r"\S", body):
         raise NoRecord("has a header but no rows; give a file with data")
-    lines = body.split("\n")
-    width = max(len(header), 1 + max(line.count(separator) for line in lines))
-    del lines
-    if width > len(header) + 1000:
+    cells = _even_rows(body, separator)
+    if cells is None:
+        cells = _ragged_rows(body, separator, len(header))
+    cells = cells.reindex(columns=range(max(cells.shape[1], len(header))), fill_value="")
+    cells.index = pd.RangeIndex(header_line + 2, header_line + 2 + len(cells))
+    kept = (cells[0] != "") & ~cells[0].str.startswith("#")
+    if not kept.all():
+        cells = cells[kept | ((cells[0] == "") & (cells != "").any(axis=1))]
+    if cells.shape[1] > len(header):
+        spilling = (cells.iloc[:, len(header) :] != "").any(axis=1)
+        if spilling.sum() > few_of(len(cells)):
+            raise InputError(
+                f"line {spilling.idxmax()} has more cells than the header; "
+                "correct it, or quote values that hold the separator"
+            )
+        cells = without_lines(cells.iloc[:, : len(header)], spilling, "has more cells than the header")
+    return cells
+
+
+def _even_rows(body: str, separator: str) -> pd.DataFrame | None:
+    """The common case, several times faster: a row on every line, and all of one length."""
+    if separator == " " or ('"' in body and f'{separator} "' in body):
+        return None
+    width = len(_split(body[: body.find("\n")], separator))
+    names = [str(at) for at in range(width)]
+    try:
+        rows = pyarrow.csv.read_csv(
+            pa.BufferReader(body.encode(errors="replace")),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
+            pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(check_utf8=False, column_types=dict.fromkeys(names, pa.large_string())),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if not width or len(rows) != body.count("\n") + (body[-1] != "\n") or ('"' in body and body.count('"') % 2):
+        return None
+    return pd.DataFrame({at: pc.utf8_trim_whitespace(rows[at]).to_pandas() for at in range(width)})
+
+
+def _ragged_rows(body: str, separator: str, expected: int) -> pd.DataFrame:
+    width = max(expected, 1 + max(line.count(separator) for line in io.StringIO(body)))
+    if width > expected + 1000:
         raise InputError("has a row with far more cells than the header; check its line ends")
     try:
         # A first row of the full width keeps the parser from judging the width by the data.
@@ -147,16 +215,7 @@ def _cells(body: str, separator: str, header: list[str], header_line: int) -> pd
         ).iloc[1:]
     except pd.errors.ParserError:
         raise InputError("has a quotation mark that is never closed; correct it") from None
-    cells.index += header_line + 1
-    cells = cells.apply(lambda column: column.str.strip())
-    cells = cells[(cells != "").any(axis=1) & ~cells[0].str.startswith("#")]
-    spilling = (cells.iloc[:, len(header) :] != "").any(axis=1)
-    if spilling.any():
-        raise InputError(
-            f"line {spilling.idxmax()} has more cells than the header; "
-            "correct it, or quote values that hold the separator"
-        )
-    return cells.iloc[:, : len(header)]
+    return cells.apply(lambda column: column.str.strip())
 
 
 def degrees(header: str, cells: pd.Series, axis: str) -> np.ndarray:
