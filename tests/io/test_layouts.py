@@ -11,6 +11,10 @@ import solarstats as ss
 LAYOUTS = Path(__file__).parent / "layouts"
 DAVIS = {"lat": -25, "lon": -65.5, "tz": "UTC-3", "date_order": "dmy"}
 TOWER = {"lat": 41.6, "lon": -83.3, "tz": "UTC-5"}
+GOLDEN = {"lat": 40, "lon": -105, "tz": "UTC-7", "label": "end"}
+FLUX = {"columns": {"ghi": "Rg"}, "lat": 51, "lon": 13.5, "tz": "UTC+1", "label": "end"}
+LOGGER = {"columns": {"ghi": "Radiation", "time": "UNIXTime"}, "lat": 19.6, "lon": -155.5, "label": "instant"}
+TOA5 = {"columns": {"ghi": "I_glo_Avg"}, "lat": 19, "lon": -99, "tz": "UTC-6"}
 
 # File, the options that it needs, its place, first time and step, and a time with its GHI.
 CASES = [
@@ -32,9 +36,13 @@ CASES = [
     ("solrad.dat", {}, (35, -106.6), "2019-02-25 17:59:30", "1min", "2019-02-25 18:02:30", 306),
     ("tmy3_few_columns.csv", {}, (40, -105), "2020-05-01 12:52:30", "15min", "2020-05-01 17:52:30", 421),
     ("uscrn_hourly.txt", {}, (36.6, -117.1), "2025-06-01 00:30", "1h", "2025-06-01 19:30", 666),
+    ("ghi_inside_header.csv", GOLDEN, (40, -105), "2019-06-13 12:45", "30min", "2019-06-13 18:45", 876),
+    ("flux_doy_366.txt", FLUX, (51, 13.5), "2001-12-30 23:15", "30min", "2001-12-31 11:15", 179),
+    ("logger_jitter.csv", LOGGER, (19.6, -155.5), "2016-09-16 19:00", "5min", "2016-09-16 19:50", 665),
+    ("toa5_unset_clock.dat", TOA5, (19, -99), "2022-11-29 15:55", "10min", "2022-11-29 16:45", 609),
 ]
 # The files that must draw a warning, and its words. The others must draw none.
-WARNINGS: dict[str, str] = {}
+WARNINGS = {"logger_jitter.csv": "by up to 26 s", "toa5_unset_clock.dat": "left out 1 row from 1934"}
 
 
 @pytest.mark.parametrize(("name", "options", "place", "first", "step", "time", "ghi"), CASES, ids=[c[0] for c in CASES])

@@ -163,7 +163,7 @@ TWO = "time,ghi\n2021-06-01 12:00,700\n2021-06-01 13:00,{}\n"
         (TWO.replace(",", ";").format("1.050"), {}, "seems to mark thousands"),
         (TWO.format(1) + "2021-06-31 14:00,1", {}, "line 4: .* is no date"),
         (TWO.format(1) + "2021-06-01 13:00,2", {}, "different values for 2021-06-01 13:00"),
-        (text() + "2021-06-15 00:20,0", {}, "step is 1 hour, but"),
+        (text() + "2021-06-15 00:20,0\n2021-06-15 01:40,0\n2021-06-15 03:05,0", {}, "step is 1 hour, but"),
         ("time,ghi\n2021-06-01 12:00,1\n2021-06-01 12:01,1\n2121-06-01 12:02,1", {}, "mistyped year"),
         ("time,ghi\n2021-06-01 12:00,700", {}, "at least two rows"),
         ("time,ghi\n01/02/2021 12:00,1\n01/02/2021 13:00,1", {}, "dmy or mdy; set date_order"),
@@ -200,8 +200,8 @@ def test_dates_and_times_apart_in_any_order_across_a_change_of_clock(read, stamp
 @pytest.mark.parametrize(
     ("wrong", "message"),
     [
-        ("13.06.2021,25:00", "line 31: .* no such time"),
-        ("31.06.2021,05:00", "line 31: .* is no date"),
+        ("13.06.2021,25:00,1\n13.06.2021,26:00", "line 31: .* no such time"),
+        ("31.06.2021,04:00,1\n31.06.2021,05:00", "line 31: .* is no date"),
         ("13.06.2021 05:00,\n13.06.2021 06:00,", "line 32: .* in the other's column"),
     ],
 )

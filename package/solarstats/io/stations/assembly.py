@@ -184,7 +184,7 @@ def _without_repeats(frame: pd.DataFrame, step: pd.Timedelta) -> pd.DataFrame:
     if clash.any():
         more = f" and {clash.sum() - 1} more stamps" if clash.sum() > 1 else ""
         warn(f"has different values for {clash.idxmax()}{more}, which are left out; check tz if a whole hour repeats")
-        frame.loc[clash.index[clash]] = np.nan
+        frame.loc[clash[clash].index] = np.nan
     return frame
 
 

@@ -74,7 +74,7 @@ def on_even_stamps(frame: pd.DataFrame, step: pd.Timedelta) -> pd.DataFrame:
     stray = stray | (distance > distance.groupby(time - offsets).transform("min")).to_numpy()
     if stray.any():
         warn(f"left out {_rows(stray)} between its steps of {describe(step)}, from {frame.index[stray][0]}")
-    if (moved := (offsets != 0) & ~stray).any():
+    if (moved := (np.abs(offsets) >= 1) & ~stray).any():
         warn(f"moved {_rows(moved)} by up to {np.abs(offsets[moved]).max():.0f} s, onto even steps of {describe(step)}")
     return frame.set_axis(frame.index - pd.to_timedelta(np.round(1000 * offsets), unit="ms"))[~stray]
 

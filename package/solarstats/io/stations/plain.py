@@ -265,11 +265,11 @@ def _data_rows(table: Table, found: dict[str, int], times: dict[str, int]) -> tu
     is_text = [~cells[at].str.match("[0-9]") for at in {0, *times.values()}]
     data, cells = cells, cells[np.any([*is_text, cells[radiation[0]] == ""], axis=0)]
     repeated = cells[lead] == table.header[lead]
-    for _, row in everything.iloc[: min(len(everything) - len(cells), 5)].iterrows():
+    for _, row in everything.iloc[: min(len(everything) - len(data), 5)].iterrows():
         repeated |= (cells[lead] == row[lead]) & (cells[radiation[0]] == row[radiation[0]])
     summary = np.any([cells[at].str.fullmatch(_SUMMARY_ROW, case=False) for at in {0, *times.values()}], axis=0)
     remark = (cells[radiation] == "").all(axis=1) & ~cells[lead].str.contains(r"^[^ ]*[0-9]|[0-9]:[0-9]")
-    others = cells.index[repeated | summary | remark]
+    others = cells[repeated | summary | remark].index
     cells = data.drop(others) if len(others) else data
     if cells.empty:
         raise NoRecord("has a header but no rows; give a file with data")

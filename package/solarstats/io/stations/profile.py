@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from solarstats.errors import InputError, warn
-from solarstats.io.stations.plain import from_table
+from solarstats.io.stations.plain import from_table, warn_of_unread
 from solarstats.io.stations.record import Options, Record
 from solarstats.io.tables.headers import COMPONENTS, RADIATION, role_of
 from solarstats.io.tables.text import Table, find_table, key
@@ -107,6 +107,7 @@ class Profile:
             header = [name if key(name) in chosen or role_of(name) in RADIATION else "" for name in table.header]
             table = replace(table, header=header)
         record = from_table(table, replace(options, columns=columns, date_order=options.date_order or self.date_order))
+        warn_of_unread(table, record)
 
         frame, units = record.frame.mask(record.frame.isin(self.gaps)), {**record.units, **self.units}
         for role in set(frame) & set(RADIATION) if self.legend else ():
