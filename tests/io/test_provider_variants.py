@@ -9,6 +9,8 @@ import pandas as pd
 import pytest
 
 import solarstats as ss
+from solarstats.io.stations.reading import read_reference
+from solarstats.io.stations.record import Options
 
 LAYOUTS = Path(__file__).parent / "layouts"
 HERE = {"lat": 50, "lon": 10}
@@ -105,7 +107,7 @@ VARIANTS = {
         "1990-06-01 10:30",
     ),
     "PVGIS, older and with no components": (
-        f"{PVGIS}Slope: 0 deg.\nDate,EPV,G_i,As\n20210601:1110,9,250,60\n20210601:1210,9,300,60\n\nG_i: a, b, c, d, e\n",
+        f"{PVGIS}Slope: 0 deg.\nDate,EPV,G_i,As\n20210601:1110,9,250,60\n20210601:1210,9,300,60\n\nG_i: a,b,c,d,e\n",
         {},
         "2021-06-01 11:10",
     ),
@@ -285,3 +287,22 @@ def test_a_column_can_be_named_in_a_providers_file(read, name, column):
     usual, named = read(sample(name)), read(sample(name), columns={"ghi": column})
     np.testing.assert_array_equal(named["ghi"], usual["dhi"])
     assert named.indexes["time"].equals(usual.indexes["time"])
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [
+        ("openmeteo_hourly.csv", "²", "Â²"),
+        ("openmeteo_hourly.csv", "latitude", "My site\n\nlatitude"),
+        ("daymet_summer.csv", "year,yday", "YEAR,YDAY"),
+        ("pvgis_v5_flat.csv", "Latitude (decimal degrees):\t47.000", '"Latitude (decimal degrees):\t47.000"'),
+    ],
+)
+def test_a_copy_that_was_saved_again(read, name, old, new):
+    assert read(sample(name).replace(old, new)).equals(read(sample(name)))
+
+
+def test_a_reference_that_gives_no_zone_takes_the_stations(tmp_path):
+    options = Options(lat=41.6, lon=-83.3, tz="UTC-5", label="end", columns={"ghi": "Pyranometer"})
+    tower = read_reference([LAYOUTS / "ameriflux_wide.csv"], options)
+    assert tower.indexes["time"][0] == pd.Timestamp("2011-06-01 11:15")

@@ -41,7 +41,7 @@ _SOLRAD = r"\s*[^\n]+\n+\s*-?\d+\.\d+\s+-?\d+\.\d+\s+-?\d+\s+-?\d+\s+version\s+\
 # A line about the station, over the header.
 _TMY3 = r'\s*"?\w*"?[,;\t][^\n]+\n"?Date \(MM/DD/YYYY\)\W+Time \(HH:MM\)'
 _SOLARANYWHERE = r'\s*"?\w*"?[,;\t][^\n]+\n"?ObservationTime ?\(LST\)'
-_OPEN_METEO = r'\s*("?(location_id\W+)?latitude\W+longitude\b.*|[\[{][\s\S]*")utc_offset_seconds'
+_OPEN_METEO = r'(?=.*\blatitude\b).*\butc_offset_seconds|\A\s*[\[{][\s\S]*"utc_offset_seconds'
 _METEONORM = rf"{simulation.PVSOL_HEADER}|(.*\n){{0,20}}(?=.*\bdm\b)(?=.*\bh\b).*\b(G_)?Gh\b"
 _FLUX = r'"?TIMESTAMP(_START|_END)?\b.*\bSW_IN.*\n"?\d{8}'
 _DAVIS = r".*Solar.*\n\W*Date\W+Time\b.*Rad\.|\W*Date & Time\b.*Solar Rad - W/m"
@@ -52,7 +52,7 @@ FORMATS = [
     Format("BSRN", opens_with(r"\s*\*[UC]0001"), ground.read_bsrn),
     Format("CAMS", opens_with(r"\s*#", "\n# Observation period;", 20_000), modelled.read_cams, "satellite"),
     Format("Davis WeatherLink", has_line(_DAVIS, 5000), ground.read_davis),
-    Format("Daymet", has_line(r".*\byear\W+yday\b.*\bsrad", 5000), modelled.read_daymet, "modelled"),
+    Format("Daymet", has_line(r"(?i:(?=.*\byday\b).*\bsrad)", 5000), modelled.read_daymet, "modelled"),
     Format("DWD", opens_with(r"(?is).*MESS_DATUM", within=1000), ground.read_dwd),
     Format("EPW", simulation.is_epw, simulation.read_epw, "measured or modelled"),
     Format("INMET", has_line(rf'(?i:"?Data[^;,\t\n]*\W+{ground.INMET_HOUR}.*Radia)', 5000), ground.INMET.read),
@@ -61,7 +61,7 @@ FORMATS = [
     Format("MIDC", opens_with(ground.MIDC_HEADER, within=500), ground.read_midc),
     Format("NASA POWER", modelled.is_power, modelled.read_power, "satellite"),
     Format("NSRDB", simulation.is_nsrdb, simulation.read_sam, "satellite"),
-    Format("Open-Meteo", opens_with(_OPEN_METEO, within=500), modelled.read_open_meteo, "modelled"),
+    Format("Open-Meteo", has_line(_OPEN_METEO, 1000), modelled.read_open_meteo, "modelled"),
     Format("PVGIS", modelled.is_pvgis, modelled.read_pvgis, "satellite or reanalysis"),
     Format("SAM CSV", simulation.is_sam, simulation.read_sam, "measured or modelled"),
     Format("SolarAnywhere", opens_with(_SOLARANYWHERE), simulation.read_tmy3, "satellite"),

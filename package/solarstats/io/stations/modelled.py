@@ -107,7 +107,7 @@ def read_cams(text: str, options: Options) -> Record:
 
 def is_pvgis(text: str) -> bool:
     """Whether the text opens with PVGIS's account of the place."""
-    head = text[:2000].lstrip()
+    head = text[:2000].lstrip().lstrip('"')
     return head.startswith("Latitude (decimal degrees)") or bool(re.match(r'\{\s*"inputs":\s*\{\s*"location"', head))
 
 
@@ -229,7 +229,9 @@ def read_open_meteo(text: str, options: Options) -> Record:
     if frame.index.tz is not None:  # Unix times, whose days begin at local midnight
         frame = frame.tz_convert(stamps.zone(tz))
     altitude = None if np.isnan(altitude) else altitude
-    return replace(record, frame=frame, lat=lat, lon=lon, altitude=altitude, tz=tz, label=label)
+    # A spreadsheet garbles the superscript.
+    units = {role: re.sub(r"/m[^\x00-\x7f]+$", "/m2", unit) for role, unit in record.units.items()}
+    return replace(record, frame=frame, lat=lat, lon=lon, altitude=altitude, tz=tz, label=label, units=units)
 
 
 def _open_meteo_csv(reply: dict | list[dict]) -> str:

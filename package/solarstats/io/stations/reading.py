@@ -112,8 +112,9 @@ def applicable_options(paths: Sequence[Path], options: Options) -> Options:
         if any(plain_texts(paths[0], options)):
             return options
     with warnings.catch_warnings(action="ignore"):
-        placed = next(iter(read_records(paths[:1], Options()).values())).lat is not None
-    return Options() if placed else Options(options.lat, options.lon, options.altitude)  # as SRML and MIDC files need
+        record = next(iter(read_records(paths[:1], Options()).values()))
+    tz = options.tz if record.tz is None and record.frame.index.tz is None else None  # as a flux tower's file needs
+    return Options(tz=tz) if record.lat is not None else Options(options.lat, options.lon, options.altitude, tz)
 
 
 def from_pandas(
