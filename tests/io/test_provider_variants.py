@@ -306,3 +306,8 @@ def test_a_reference_that_gives_no_zone_takes_the_stations(tmp_path):
     options = Options(lat=41.6, lon=-83.3, tz="UTC-5", label="end", columns={"ghi": "Pyranometer"})
     tower = read_reference([LAYOUTS / "ameriflux_wide.csv"], options)
     assert tower.indexes["time"][0] == pd.Timestamp("2011-06-01 11:15")
+
+
+def test_a_misspelt_column_in_a_providers_file_is_named(read):
+    with pytest.warns(ss.DataWarning, match="did not read 'DIN"):
+        read(sample("tmy3_few_columns.csv").replace("DNI", "DIN"))

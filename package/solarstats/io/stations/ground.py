@@ -129,6 +129,7 @@ _FLUX = Profile(
     header=["TIMESTAMP(_START|_END)?"],
     columns={"time": ("TIMESTAMP_START", "TIMESTAMP(_END)?"), "ghi": _flux_names("SW_IN"), "dhi": _flux_names("SW_DIF")}
     | {"temp_air": _flux_names("TA"), "relative_humidity": _flux_names("RH")},
+    unused="SW_IN_POT",
     guess=False,
 )
 
@@ -143,6 +144,7 @@ _DAVIS = Profile(
         "relative_humidity": "Out Hum",
     },
     label="end",
+    unused="Solar Energy.*",
     guess=False,
 )
 

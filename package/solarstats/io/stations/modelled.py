@@ -68,6 +68,7 @@ _OPEN_METEO = Profile(
     }
     | {"time": "time", "temp_air": "temperature_2m(_mean)?( .*)?", "cloud_cover": r"cloud_?cover(_mean)? \(%\)"}
     | {"relative_humidity": "relative_?humidity_2m(_mean)?( .*)?", "ghi_clear": "shortwave_radiation_clear_sky( .*)?"},
+    unused="(direct|terrestrial)_radiation.*",
     guess=False,
 )
 _OPEN_METEO_NOTES = Profile("Open-Meteo", header=["utc_offset_seconds"])
@@ -255,6 +256,7 @@ def read_solargis(text: str, options: Options) -> Record:
     record = _SOLARGIS.record(text, table, options)
     zone = re.search(r"(?i)time (?:reference|zone)\W*(UTC *(?:[+-] *\d+(?:[.:]\d+)?)?)", notes)
     edge = re.search(r"(?i)\b(?:(start|beginning)|(end)|cent(?:er|re)|middle) of (?:the )?(?:\w+ )?interval", notes)
+    label: str | None
     if edge:
         label = "start" if edge[1] else "end" if edge[2] else "middle"
     else:  # its stamps are central, unless they were moved onto the hour

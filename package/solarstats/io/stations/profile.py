@@ -41,6 +41,8 @@ class Profile:
         The values of a column NAME_FLAG that make NAME a gap.
     guess
         Whether to guess at undeclared columns of time and weather. KNMI's RH, for one, is rain.
+    unused
+        The columns that look like a component but are none, and so are left out with no warning.
     refusal
         The message if there is no such table.
 
@@ -54,7 +56,7 @@ class Profile:
 
     source: str
     header: Sequence[str]
-    columns: Mapping[str, str | tuple[str, ...]] = field(default_factory=dict)
+    columns: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
     place: Mapping[str, str] = field(default_factory=dict)
     tz: str | None = None
     label: str | None = None
@@ -64,6 +66,7 @@ class Profile:
     gaps: Sequence[float] = ()
     bad: Sequence[str] = ()
     guess: bool = True
+    unused: str = ""
     refusal: str = "opens like {source}'s file, but lacks its table; download it again"
 
     def read(self, text: str, options: Options) -> Record:
@@ -103,11 +106,13 @@ class Profile:
         columns, notes = self.columns_in(table, options), text[:_NOTES]
         table = self._without_flagged(table)
         chosen = set(map(key, columns.values()))
-        if not self.guess and chosen <= set(map(key, table.header)) and set(columns) & set(COMPONENTS):
-            header = [name if key(name) in chosen or role_of(name) in RADIATION else "" for name in table.header]
-            table = replace(table, header=header)
-        record = from_table(table, replace(options, columns=columns, date_order=options.date_order or self.date_order))
-        warn_of_unread(table, record)
+        shown = table.header
+        if not self.guess and chosen <= set(map(key, shown)) and set(columns) & set(COMPONENTS):
+            shown = [name if key(name) in chosen or role_of(name) in RADIATION else "" for name in shown]
+        options = replace(options, columns=columns, date_order=options.date_order or self.date_order)
+        record = from_table(replace(table, header=shown), options)
+        spare = {name for each in (*self.columns.values(), self.unused) for name in matching(each, table.header)}
+        warn_of_unread(replace(table, header=["" if name in spare else name for name in table.header]), record)
 
         frame, units = record.frame.mask(record.frame.isin(self.gaps)), {**record.units, **self.units}
         for role in set(frame) & set(RADIATION) if self.legend else ():
@@ -138,8 +143,9 @@ class Profile:
         return {name: float(number[1].replace(",", ".")) for name, number in found.items() if number}
 
 
-def matching(pattern: str, header: Sequence[str]) -> list[str]:
-    """The cells that a pattern matches in full, in any case."""
+def matching(patterns: str | Sequence[str], header: Sequence[str]) -> list[str]:
+    """The cells that a pattern, or one of several, matches in full, in any case."""
+    pattern = patterns if isinstance(patterns, str) else "|".join(patterns)
     return [cell for cell in header if re.fullmatch(pattern, cell, re.IGNORECASE)]
 
 

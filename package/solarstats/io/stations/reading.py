@@ -37,8 +37,8 @@ def read_station(
 ) -> xr.Dataset:
     r"""Read the files of one place into a station. A pattern or a folder stands for its files.
 
-    It knows NSRDB, SURFRAD, BSRN, MIDC, SRML, TMY3, EPW, PVGIS, CAMS, NASA POWER, ARM and DWD files, our own
-    results, and plain tables, as text or xlsx, compressed or not.
+    It knows the files of some 25 networks and providers, NSRDB, SURFRAD, BSRN, TMY3, EPW, PVGIS and Open-Meteo among
+    them; our own results; and plain tables, as text or xlsx, compressed or not. "File formats" lists them all.
 
     Files that hold only weather, such as cloud cover, are brought onto the intervals of those with radiation.
 
