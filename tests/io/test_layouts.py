@@ -52,3 +52,15 @@ def test_a_layout_opens_with_only_what_it_does_not_say(name, options, place, fir
     assert station.indexes["time"].equals(pd.date_range(first, periods=station.sizes["time"], freq=step))
     assert float(station["ghi"].sel(time=pd.Timestamp(time))) == pytest.approx(ghi, abs=0.5)
     assert (float(station["lat"]), float(station["lon"])) == pytest.approx(place)
+
+
+@pytest.mark.parametrize(
+    ("record", "other"), [("surfrad-bondville", "dhi"), ("arm-radiation", "down_short_diffuse_hemisp")]
+)
+def test_a_column_can_be_named_in_a_format_with_its_own_reader(public, record, other):
+    paths = public(f"formats/{record}")
+    with warnings.catch_warnings(action="ignore"):
+        station = ss.read_station(paths, columns={"ghi": other})
+        assert station["ghi"].equals(ss.read_station(paths)["dhi"].rename("ghi"))
+    with pytest.raises(ss.InputError, match=f"unknown column 'nothing'.*{other}"):
+        ss.read_station(paths, columns={"ghi": "nothing"})

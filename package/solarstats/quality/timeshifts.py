@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from solarstats.timeseries.axis import change_points
+from solarstats.timeseries.axis import MINUTE, change_points, step_of
 
 _SHIFTS = np.arange(-240, 241)  # minutes
 _OUTLIER = 25  # minutes; no day counts as further than this from its period's shift
@@ -17,6 +17,9 @@ _LEAST_CONSTANT = 20.0  # minutes; for a shift that never changes, since a horiz
 
 def daily_shifts(station: xr.Dataset, sun: xr.Dataset) -> pd.Series:
     """Minutes by which the centre of GHI follows the sun's, on each clear and complete day."""
+    if station.sizes["time"] > 200_000:  # a long record of minutes shows its clock as well in every fifth one
+        every = {"time": slice(None, None, max(5 * MINUTE // step_of(station), 1))}
+        station, sun = station.isel(every), sun.isel(every)
     ghi, extra, first = station["ghi"].values, sun["ghi_extra"].values, int(sun["solar_day"].min())
     day, hour = sun["solar_day"].values - first, sun["solar_time"].values
     present = ~np.isnan(ghi)

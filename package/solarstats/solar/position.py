@@ -49,16 +49,21 @@ def geometry(station: xr.Dataset) -> xr.Dataset:
     array([26.6, 26.6])
     """
     sun = SunPath(station)
-    cos_zenith = sum((np.maximum(sample, 0.0) for sample in sun.samples()), np.zeros(1)) / sun.offsets.size
-    lit_or_middle = np.where(cos_zenith > 0, cos_zenith, np.minimum(sun.cos_zenith(sun.middle), 0.0))
-    day, fraction = np.divmod(sun.solar_days(sun.middle), 1.0)
+    solar_days = sun.solar_days(sun.middle)
+    at_middle = sun.cos_zenith(sun.middle, solar_days=solar_days)
+    if sun.offsets.size == 1:
+        cos_zenith, lit_or_middle = np.maximum(at_middle, 0.0), at_middle
+    else:
+        cos_zenith = sum((np.maximum(sample, 0.0) for sample in sun.samples()), np.zeros(1)) / sun.offsets.size
+        lit_or_middle = np.where(cos_zenith > 0, cos_zenith, np.minimum(at_middle, 0.0))
+    day = np.floor(solar_days)
     return as_dataset(
         station,
         cos_zenith=(cos_zenith, "1"),
         zenith=(np.degrees(np.arccos(lit_or_middle)), "degree"),
         dni_extra=(sun.dni_extra, "W m-2"),
         ghi_extra=(sun.dni_extra * cos_zenith, "W m-2"),
-        solar_time=(24 * fraction, "hour"),
+        solar_time=(24 * (solar_days - day), "hour"),
         solar_day=(day.astype(np.int64), "1"),
     )
 
@@ -125,7 +130,7 @@ class SunPath:
         count = max(1, math.ceil(width / _SAMPLE_SECONDS))
         self.offsets = ((np.arange(count) + 0.5) / count - 0.5) * width
 
-        days, self.date_index = np.unique(self.middle // 86_400, return_inverse=True)
+        self.date_index, days = pd.factorize(np.floor(self.middle / 86_400), sort=True)
         self.dates = pd.to_datetime(days, unit="D", utc=True)
         extra = pvlib.irradiance.get_extra_radiation(self.dates)
         self.dni_extra = extra.to_numpy()[self.date_index]
@@ -144,9 +149,12 @@ class SunPath:
     def solar_days(self, time: np.ndarray) -> np.ndarray:
         return time / 86_400 + self.lon / 360 + np.interp(time, self._nodes, self._equation_of_time)
 
-    def cos_zenith(self, time: np.ndarray, latitudes: np.ndarray | None = None) -> np.ndarray:
+    def cos_zenith(
+        self, time: np.ndarray, latitudes: np.ndarray | None = None, solar_days: np.ndarray | None = None
+    ) -> np.ndarray:
+        solar_days = self.solar_days(time) if solar_days is None else solar_days
         sin_declination = np.interp(time, self._nodes, self._sin_declination)
-        cos_hour_angle = -np.cos(2 * np.pi * (self.solar_days(time) % 1.0))
+        cos_hour_angle = -np.cos(2 * np.pi * (solar_days - np.floor(solar_days)))
         lat = np.radians(self.lat if latitudes is None else latitudes)
         centred = np.sin(lat) * sin_declination + np.cos(lat) * np.sqrt(1 - sin_declination**2) * cos_hour_angle
         return np.clip(centred - _PARALLAX * (1 - centred**2), -1.0, 1.0)

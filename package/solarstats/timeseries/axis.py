@@ -27,11 +27,12 @@ def seconds(time: ArrayLike) -> np.ndarray:
 
 def commonest_step(time: ArrayLike) -> pd.Timedelta:
     """The commonest distance between sorted, distinct stamps."""
-    distances = np.diff(seconds(time))
+    distances = np.diff(np.asarray(time))
+    if distances.size and (distances == distances[0]).all():
+        distances = distances[:1]
+    distances = distances / np.timedelta64(1, "s")
     if distances.size == 0:
         raise InputError("one time stamp does not show a time step; give at least two rows")
-    if distances[0] >= 60 and distances[0] % 60 == 0 and (distances == distances[0]).all():
-        distances = distances[:1]
     # Stamps may drift by a minute, so long steps are counted in fives of minutes where that fits.
     rounded = np.round(distances / 300) * 300
     drifting = (distances >= 1740) & (np.abs(distances - rounded) <= 60)

@@ -210,7 +210,8 @@ def _with_absent_steps(frame: pd.DataFrame, step: pd.Timedelta) -> pd.DataFrame:
             f"its step is {describe(step)}, but {time[at + 1]} follows {time[at]}; "
             "correct the stamp, or resample to one step"
         )
-    _refuse_change_of_step(time, steps, step)
+    if (steps > 1).any():
+        _refuse_change_of_step(time, steps, step)
     position = np.concatenate([[0], np.cumsum(steps)])
     if position[-1] > MAX_STEPS or position[-1] > max(_SPARSE, 100 * len(time)):
         at = steps.argmax()

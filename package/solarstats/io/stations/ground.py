@@ -151,17 +151,15 @@ _DAVIS = Profile(
 
 def read_bsrn(text: str, options: Options) -> Record:
     """A station-to-archive file of the Baseline Surface Radiation Network: UTC, stamped at each minute's start."""
-    options.refuse_columns("BSRN")
     with parsing("a BSRN file", text) as buffer:
         data, about = pvlib.iotools.read_bsrn(buffer)
-        frame = select_columns(data, PVLIB_NAMES)
+        frame = select_columns(data, options.names_among(data, PVLIB_NAMES))
         lat, lon = round(about["latitude"], 5), round(about["longitude"], 5)
         return Record(frame, "BSRN", lat, lon, about["altitude"], label="start")
 
 
 def read_surfrad(text: str, options: Options) -> Record:
     """A daily file of NOAA's SURFRAD: UTC, stamped at the end of each interval. Values flagged as bad become gaps."""
-    options.refuse_columns("SURFRAD")
     lines = [line for line in text.split("\n") if line.strip()]
     expected = len(pvlib.iotools.surfrad.SURFRAD_COLUMNS)
     for number, line in enumerate(lines[2:] or [""], start=3):
@@ -175,8 +173,9 @@ def read_surfrad(text: str, options: Options) -> Record:
             data, about = pvlib.iotools.read_surfrad(copy)
         except ValueError:
             raise InputError("has a SURFRAD row with an impossible date; download the file again") from None
+    names = options.names_among([name for name in data if f"{name}_flag" in data], PVLIB_NAMES)
     return Record(
-        pd.DataFrame({name: data[name].where(data[f"{name}_flag"] != _SURFRAD_BAD) for name in PVLIB_NAMES}),
+        pd.DataFrame({ours: data[name].where(data[f"{name}_flag"] != _SURFRAD_BAD) for ours, name in names.items()}),
         source="SURFRAD",
         lat=about["latitude"],
         lon=-abs(about["longitude"]),  # every station lies west, but some headers leave out the sign

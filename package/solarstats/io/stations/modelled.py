@@ -95,12 +95,13 @@ _DAYMET = Profile(
 
 def read_cams(text: str, options: Options) -> Record:
     """A CSV file of the CAMS radiation service, or of its clear-sky model McClear. A period is stamped at its start."""
-    options.refuse_columns("CAMS")
     with parsing("a CAMS file", text) as buffer:
         data, about = pvlib.iotools.read_cams(buffer, label="left")
         if about["time_step"] not in ("1d", "1M") and not re.search(r"\bUT\b", about["Time reference"]):
             raise InputError("is in true solar time; download it in universal time (UT)")
-        frame = select_columns(data, {name: name for name in RADIATION}, pd.DatetimeIndex(data.index))
+        frame = select_columns(
+            data, options.names_among(data, {name: name for name in RADIATION}), pd.DatetimeIndex(data.index)
+        )
         if frame.isna().all(axis=None):
             raise ValueError("no row has a value")
         return Record(frame, "CAMS", about["latitude"], about["longitude"], about["altitude"], label="start")

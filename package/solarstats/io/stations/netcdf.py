@@ -54,18 +54,18 @@ def read(path: Path, options: Options) -> Record:
 
 def _read_arm(path: Path, options: Options) -> Record:
     """Values that ARM's checks assess as bad become gaps. Cloud cover is opaque plus thin cloud."""
-    options.refuse_columns("NetCDF")
     try:
         with store.open_dataset(path, decode_cf=False) as file:
-            return _arm_record(file)
+            return _arm_record(file, options)
     except InputError:
         raise
     except (OSError, ValueError, IndexError, KeyError, TypeError):
         raise InputError("is a damaged or incomplete NetCDF file; download it again") from None
 
 
-def _arm_record(file: xr.Dataset) -> Record:
-    names = {name: ours for name, ours in _ARM_RADIATION.items() if name in file}
+def _arm_record(file: xr.Dataset, options: Options) -> Record:
+    usual = {ours: name for name, ours in _ARM_RADIATION.items() if name in file}
+    names = {name: ours for ours, name in options.names_among(file.data_vars, usual).items()}
     if "base_time" not in file or not (names or set(_ARM_CLOUD) <= set(file)):
         raise InputError("is NetCDF, but has none of ARM's radiation or sky-cover variables; export it as CSV")
     if names:

@@ -262,7 +262,7 @@ def _data_rows(table: Table, found: dict[str, int], times: dict[str, int]) -> tu
         cells = cells.iloc[1:]
 
     # Only a row whose first cell or stamp is text, or which has no radiation, can be other than data.
-    is_text = [~cells[at].str.match("[0-9]") for at in {0, *times.values()}]
+    is_text = [~cells[at].between("0", ":") for at in {0, *times.values()}]
     data, cells = cells, cells[np.any([*is_text, cells[radiation[0]] == ""], axis=0)]
     repeated = cells[lead] == table.header[lead]
     for _, row in everything.iloc[: min(len(everything) - len(data), 5)].iterrows():

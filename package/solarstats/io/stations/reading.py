@@ -208,21 +208,8 @@ def _record(text: str, options: Options) -> Record:
             record = _quietly_unless_it_works(plain.read, text, options)
         except InputError:
             raise refusal from None
-        if options.columns and (whole := _as_provided(known, text, options)) and len(whole.frame) == len(record.frame):
-            named = {name: record.frame[name].to_numpy() for name in options.columns if name in record.frame}
-            units = {**whole.units, **{name: unit for name, unit in record.units.items() if name in named}}
-            return replace(whole, frame=whole.frame.assign(**named), units=units, headers=record.headers)
         warn(f"is read as a plain table, since as a file of {known.name} it {str(refusal).partition('; ')[0]}")
         return record
-
-
-def _as_provided(known: formats.Format, text: str, options: Options) -> Record | None:
-    """What a format says about itself when no column is named."""
-    try:
-        with collect_warnings():
-            return known.read(text, replace(options, columns={}))
-    except InputError:
-        return None
 
 
 def _quietly_unless_it_works(read: Callable[[str, Options], Record], text: str, options: Options) -> Record:

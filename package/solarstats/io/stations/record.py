@@ -2,15 +2,16 @@
 
 import io
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
-from solarstats.errors import InputError
-from solarstats.io.tables.headers import COMPONENTS
-from solarstats.io.tables.text import without_codes
+from solarstats.errors import InputError, check_choice, unknown
+from solarstats.io.tables.headers import COMPONENTS, VARIABLES
+from solarstats.io.tables.text import key, without_codes
 
 TYPICAL_YEAR = 1990  # as pvlib dates PVGIS's; it is no leap year
 PVLIB_NAMES = {name: name for name in (*COMPONENTS, "temp_air", "relative_humidity")}  # they are ours too
@@ -29,10 +30,14 @@ class Options:
     columns: Mapping[str, str] = field(default_factory=dict)
     date_order: str | None = None
 
-    def refuse_columns(self, kind: str) -> None:
-        """For formats whose columns are fixed."""
-        if self.columns:
-            raise InputError(f"is a {kind} file, whose columns are fixed; leave columns (--column) out")
+    def names_among(self, available: Iterable[Any], usual: Mapping[str, str]) -> dict[str, str]:
+        """Our names to those of a format's own reader: the `usual` ones, or those that the user chose."""
+        names = {key(str(name)): str(name) for name in available}
+        for role, name in self.columns.items():
+            check_choice("name in columns", role, VARIABLES)
+            if key(str(name)) not in names:
+                raise unknown("column", name, names.values())
+        return {**usual, **{role: names[key(str(name))] for role, name in self.columns.items()}}
 
 
 @dataclass(frozen=True)

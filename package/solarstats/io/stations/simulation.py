@@ -175,11 +175,11 @@ def is_epw(text: str) -> bool:
 
 def read_epw(text: str, options: Options) -> Record:
     """Intervals of local standard time, stamped at their end. Those that PVGIS writes hold instants of UTC instead."""
-    options.refuse_columns("EPW")
     with parsing("an EPW file", text) as buffer:
         data, about = pvlib.iotools.read_epw(buffer)
-        frame = select_columns(data, PVLIB_NAMES | {"cloud_cover": "total_sky_cover"}, data.index.tz_localize(None))
-        frame = frame.where(frame < pd.Series(_EPW_GAPS)[frame.columns])
+        names = options.names_among(data, PVLIB_NAMES | {"cloud_cover": "total_sky_cover"})
+        frame = select_columns(data, names, data.index.tz_localize(None))
+        frame = frame.where(frame < pd.Series(_EPW_GAPS).reindex(frame.columns, fill_value=9999))
         if offset := re.search(r"Irradiance Time Offset \(h\): *(-?[\d.]+)", text[:20_000]):
             return _typical_year(
                 frame, about, "PVGIS EPW", pd.Timedelta(hours=1 + float(offset[1])).round("s"), "UTC", "instant"

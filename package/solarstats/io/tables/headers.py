@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
+from functools import lru_cache
 
 from solarstats.errors import InputError, unknown
 from solarstats.io.tables.stamps import DATE_ORDERS, DATE_PARTS
@@ -112,6 +113,7 @@ def place_roles(header: Sequence[str]) -> dict[str, int]:
     return found
 
 
+@lru_cache(maxsize=4096)  # a header is sought in several passes
 def role_of(name: str) -> str | None:
     """What a header stands for, whatever its case, unit or zone.
 
@@ -132,6 +134,7 @@ def component_of(name: str) -> str | None:
     return role if (role := role_of(name)) in COMPONENTS else _in_words(name)
 
 
+@lru_cache(maxsize=4096)
 def _in_words(name: str) -> str | None:
     words = _words(name)
     for role, spelling in _WORDS.items():

@@ -58,7 +58,10 @@ def parse(text: pd.Series, date_order: str | None) -> tuple[pd.DatetimeIndex, np
 def _date_and_time(text: pd.Series) -> tuple[pd.Series, pd.Series] | None:
     """Stamps cut in two, each of which has few distinct values. None if some stamp has no time of day."""
     for pattern in (r"^(?P<date>.+?)[ T_]+(?P<time>\d\d?:\d\d.*)$", r"^(?P<date>\d{8})[ T_:]?(?P<time>\d{4}.*)$"):
-        if re.match(pattern, text.iloc[0]):
+        if first := re.match(pattern, text.iloc[0]):
+            end, start = first.end("date"), first.start("time")
+            if start > end and (text.str.slice(end, start) == first[0][end:start]).all():  # dates of one width
+                return text.str.slice(0, end), text.str.slice(start)
             halves = pc.extract_regex(pa.array(text, pa.large_string()), pattern)
             if not halves.null_count:
                 date, time = (half.to_pandas().set_axis(text.index) for half in halves.flatten())
@@ -230,6 +233,8 @@ def parse_columns(parts: Mapping[str, pd.Series], date_order: str | None) -> tup
     """As `parse`, for the columns that `time_columns` chose."""
     if "time" in parts and (len(parts) == 1 or _has_dates(parts["time"])):
         return _parse_one_column(parts["time"], date_order)
+    if list(parts) == ["date"] and _has_dates(parts["date"]):
+        return _parse_one_column(parts["date"], date_order)
     whole = {name: _replaced(column, r"^(\d+)[.,]0*$", r"\1") for name, column in parts.items()}
     if "date" in parts:
         date = whole["date"]

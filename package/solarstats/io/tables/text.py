@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import statistics
 import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -91,17 +92,23 @@ def numbers(cells: pd.Series, name: str, separator: str, unit: str | None = None
 def _plain_numbers(cells: pd.Series) -> np.ndarray | None:
     """The common case, many times faster: only numbers and blanks, with a mark that cannot be one of thousands."""
     text = pa.array(cells, pa.large_string())
-    commas = pc.any(pc.match_substring(text, ",")).as_py()
+    text = pc.if_else(pc.is_in(text, pa.array(["", "NA", "N/A", "-"], pa.large_string())), None, text)
+    commas = pc.any(pc.match_substring(text[:5000], ",")).as_py()  # any that come later fail the cast below
     if commas and pc.any(pc.match_substring(text, ".")).as_py():
         return None
     text = pc.replace_substring(text, ",", ".") if commas else text
-    marked = text.filter(pc.match_substring(text, "."))[:1000]
-    if pc.all(pc.match_substring_regex(marked, r"^[+-]?[1-9]\d{0,2}\.\d{3}$")).as_py():
+    if _may_mark_thousands(text[:5000]) is not False and _may_mark_thousands(text):
         return None
     try:
-        return pc.if_else(pc.equal(text, ""), None, text).cast(pa.float64()).to_numpy(zero_copy_only=False)
+        return text.cast(pa.float64()).to_numpy(zero_copy_only=False)
     except pa.ArrowInvalid:
         return None
+
+
+def _may_mark_thousands(text: pa.Array) -> bool | None:
+    """Whether every point stands as in 1.050. None if there is no point."""
+    marked = text.filter(pc.match_substring(text, "."))
+    return pc.all(pc.match_substring_regex(marked, r"^[+-]?[1-9]\d{0,2}\.\d{3}$")).as_py()
 
 
 def _spelt_numbers(cells: pd.Series, name: str, separator: str, unit: str | None) -> np.ndarray:
@@ -179,23 +186,33 @@ def _cells(body: str, separator: str, header: list[str], header_line: int) -> pd
 
 
 def _even_rows(body: str, separator: str) -> pd.DataFrame | None:
-    """The common case, several times faster: a row on every line, and all of one length."""
-    if separator == " " or ('"' in body and f'{separator} "' in body):
+    """The common case, many times faster: a row on every line, and all but a few of one length."""
+    if separator == " " or ('"' in body and (f'{separator} "' in body or body.count('"') % 2)):
         return None
-    width = len(_split(body[: body.find("\n")], separator))
-    names = [str(at) for at in range(width)]
+    width = max(statistics.mode(len(_split(line, separator)) for line in body[:50_000].split("\n")[:20]), 2)
+    names, odd = [str(at) for at in range(width)], {}
+
+    def set_aside(row: pyarrow.csv.InvalidRow) -> str:
+        odd[row.number - 1] = _split(row.text, separator)
+        return "skip" if len(odd) <= 1000 and len(odd[row.number - 1]) <= width + 1000 else "error"
+
     try:
         rows = pyarrow.csv.read_csv(
             pa.BufferReader(body.encode(errors="replace")),
             pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
-            pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
+            pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False, invalid_row_handler=set_aside),
             pyarrow.csv.ConvertOptions(check_utf8=False, column_types=dict.fromkeys(names, pa.large_string())),
         )
     except pa.ArrowInvalid:
         return None
-    if not width or len(rows) != body.count("\n") + (body[-1] != "\n") or ('"' in body and body.count('"') % 2):
+    if '"' in body and len(rows) + len(odd) != body.count("\n") + (body[-1] != "\n"):
         return None
-    return pd.DataFrame({at: pc.utf8_trim_whitespace(rows[at]).to_pandas() for at in range(width)})
+    cells = pd.DataFrame({at: pc.utf8_trim_whitespace(rows[at]).to_pandas() for at in range(width)})
+    if odd:
+        cells.index = pd.Index(np.delete(np.arange(len(cells) + len(odd)), list(odd)))
+        others = pd.DataFrame(list(odd.values()), list(odd)).reindex(columns=range(max(width, *map(len, odd.values()))))
+        cells = pd.concat([cells, others.fillna("").astype(str)]).sort_index().fillna("")
+    return cells
 
 
 def _ragged_rows(body: str, separator: str, expected: int) -> pd.DataFrame:
