@@ -41,8 +41,10 @@ def test_impossible_values_are_counted(value):
 
 def test_a_row_in_another_year_warns():
     frame = pd.concat([weather(days=1, start="2012-06-01")[:1], weather()])
-    with pytest.warns(ss.DataWarning, match="mistyped year"):
-        ss.from_pandas(frame, **LISBON, label="instant")
+    with pytest.warns(ss.DataWarning, match="left out 1 row from 2012"):
+        assert ss.from_pandas(frame, **LISBON, label="instant").sizes["time"] == len(frame) - 1
+    with pytest.warns(ss.DataWarning, match="mistyped year"):  # too many rows to be an accident
+        ss.from_pandas(pd.concat([weather(start="2012-06-01"), weather()]), **LISBON, label="instant")
 
 
 def test_a_month_of_daily_megajoules_is_not_taken_for_watts():

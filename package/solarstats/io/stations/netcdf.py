@@ -65,11 +65,12 @@ def _read_arm(path: Path, options: Options) -> Record:
 
 def _arm_record(file: xr.Dataset, options: Options) -> Record:
     usual = {ours: name for name, ours in _ARM_RADIATION.items() if name in file}
-    names = {name: ours for ours, name in options.names_among(file.data_vars, usual).items()}
+    names = options.names_among(file.data_vars, usual)
     if "base_time" not in file or not (names or set(_ARM_CLOUD) <= set(file)):
         raise InputError("is NetCDF, but has none of ARM's radiation or sky-cover variables; export it as CSV")
     if names:
-        values = {ours: _without_bad(file, name) for name, ours in {**names, **_ARM_WEATHER}.items() if name in file}
+        weather = {ours: name for name, ours in _ARM_WEATHER.items() if name in file}
+        values = {ours: _without_bad(file, name) for ours, name in (names | weather).items()}
         if "temp_air" in values and file["Temp_Air"].attrs.get("units") == "K":
             values["temp_air"] -= 273.15
     else:
