@@ -17,7 +17,6 @@ _PERIODS = {"Year": range(1, 13), **SEASONS, **{name: (month,) for month, name i
 _MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _DAYS = np.array([np.isin(np.arange(1, 13), months) * _MONTH_DAYS for months in _PERIODS.values()])
 _LEAST_DAYS = 20  # of a month
-_NOMINAL_YEAR = 2001
 
 
 def multi_year_means(field: Labelled) -> xr.DataArray:
@@ -33,10 +32,9 @@ def multi_year_means(field: Labelled) -> xr.DataArray:
     Examples
     --------
     >>> import numpy as np
-    >>> import pandas as pd
     >>> import xarray as xr
     >>> import solarstats as ss
-    >>> days = pd.date_range("2023", "2024-12-31")
+    >>> days = xr.date_range("2023", "2024-12-31")
     >>> field = xr.DataArray(np.where(days.year == 2023, 100.0, 200.0), {"time": days})
     >>> means = ss.projection.multi_year_means(field)
     >>> means.sizes["time"], np.unique(means)
@@ -44,7 +42,7 @@ def multi_year_means(field: Labelled) -> xr.DataArray:
     """
     field = as_field(field)
     calendars.check_daily(field, "the field")
-    time = pd.date_range(f"{_NOMINAL_YEAR}", periods=calendars.DAYS, unit="ns")
+    time = pd.date_range("2001", periods=calendars.DAYS, unit="ns")
     if field["time"].dt.calendar == "360_day":
         means = calendars.group_means(field, field["time"].dt.dayofyear.values - 1, 360, 1)
         means = means.isel(group=np.arange(calendars.DAYS) * 360 // calendars.DAYS)
@@ -102,10 +100,9 @@ def period_means(field: Labelled) -> xr.DataArray:
     Examples
     --------
     >>> import numpy as np
-    >>> import pandas as pd
     >>> import xarray as xr
     >>> import solarstats as ss
-    >>> days = pd.date_range("2021", "2022-12-31")
+    >>> days = xr.date_range("2021", "2022-12-31")
     >>> field = xr.DataArray(np.where(days.month == 7, 300.0, 208.0), {"time": days})
     >>> ss.projection.period_means(field).sel(period=["Jul", "JJA"]).values.round(6)
     array([300., 239.])

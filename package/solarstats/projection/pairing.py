@@ -121,10 +121,9 @@ def paired(observed: Labelled, modelled: Labelled, *, free: bool = False) -> tup
     Examples
     --------
     >>> import numpy as np
-    >>> import pandas as pd
     >>> import xarray as xr
     >>> import solarstats as ss
-    >>> coords = {"time": pd.date_range("2024-06-01", periods=3), "lat": 38.7, "lon": -9.1}
+    >>> coords = {"time": xr.date_range("2024-06-01", periods=3), "lat": 38.7, "lon": -9.1}
     >>> observed = xr.DataArray([250, np.nan, 270], coords, "time")
     >>> modelled = xr.DataArray([300.0, 310, 320], coords, "time")
     >>> ss.projection.paired(observed, modelled)[1].values.ravel()

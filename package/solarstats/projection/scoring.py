@@ -52,10 +52,9 @@ def scores(observed: Labelled, modelled: Labelled, bin_width: float = 10.0) -> x
     Examples
     --------
     >>> import numpy as np
-    >>> import pandas as pd
     >>> import xarray as xr
     >>> import solarstats as ss
-    >>> coords = {"time": pd.date_range("2021", "2021-12-31"), "lat": 38.7, "lon": -9.1}
+    >>> coords = {"time": xr.date_range("2021", "2021-12-31"), "lat": 38.7, "lon": -9.1}
     >>> observed = xr.DataArray(200 - 100 * np.cos(np.linspace(0, np.pi, 365)), coords, "time")
     >>> found = ss.projection.scores(observed, 1.1 * observed)
     >>> [round(found[name].item(), 6) for name in ("bias_percent", "r", "sd_ratio")]
@@ -114,10 +113,9 @@ def cross_validate(
     Examples
     --------
     >>> import numpy as np
-    >>> import pandas as pd
     >>> import xarray as xr
     >>> import solarstats as ss
-    >>> coords = {"time": pd.date_range("2021", "2021-12-31"), "lat": 38.7, "lon": -9.1}
+    >>> coords = {"time": xr.date_range("2021", "2021-12-31"), "lat": 38.7, "lon": -9.1}
     >>> observed = xr.DataArray(200 - 100 * np.cos(np.linspace(0, np.pi, 365)), coords, "time")
     >>> out_of_fold = ss.projection.cross_validate(observed, 1.1 * observed + 20, "linear")
     >>> round(ss.projection.scores(observed, out_of_fold).rmse.item(), 6)

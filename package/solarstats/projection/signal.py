@@ -51,10 +51,9 @@ def change(baseline: Labelled, future: Labelled, *, level: float = 0.9, fdr: boo
     Examples
     --------
     >>> import numpy as np
-    >>> import pandas as pd
     >>> import xarray as xr
     >>> import solarstats as ss
-    >>> days = pd.date_range("2001", "2005-12-31")
+    >>> days = xr.date_range("2001", "2005-12-31")
     >>> baseline = xr.DataArray(np.random.default_rng(0).uniform(100, 300, days.size), {"time": days})
     >>> year = ss.projection.change(baseline, 1.1 * baseline).sel(period="Year")
     >>> round(float(year.percent), 6), bool(year.significant)
@@ -86,7 +85,7 @@ def change(baseline: Labelled, future: Labelled, *, level: float = 0.9, fdr: boo
 
 
 def agreement(changes: xr.Dataset, dim: str = "member") -> xr.Dataset:
-    """Summarise an ensemble's changes. Members count alike, though real models are not independent.
+    """Summarize an ensemble's changes. Members count alike, though real models are not independent.
 
     Parameters
     ----------

@@ -69,10 +69,9 @@ def station_corrections(
     The model is a tenth too bright, and the station's median is 200 W/m2.
 
     >>> import numpy as np
-    >>> import pandas as pd
     >>> import xarray as xr
     >>> import solarstats as ss
-    >>> coords = {"time": pd.date_range("2021", "2021-12-31"), "lat": 38.7, "lon": -9.1}
+    >>> coords = {"time": xr.date_range("2021", "2021-12-31"), "lat": 38.7, "lon": -9.1}
     >>> observed = xr.DataArray(200 - 100 * np.cos(np.linspace(0, np.pi, 365)), coords, "time")
     >>> corrections = ss.projection.station_corrections(observed, 1.1 * observed)
     >>> corrections.sel(level=0.5).values.round(6)
@@ -83,10 +82,10 @@ def station_corrections(
     modelled = as_network(modelled, "modelled")
     if "time" not in modelled.dims:
         quantities.check_ghi(modelled, "modelled")
-        gap = period_means(as_network(observed)).sel(period="Year", drop=True) - modelled
-        if gap.isnull().any():
-            raise InputError(f"{named(gap, gap.isnull().values)} has no mean, as some month is always missing; drop it")
-        return gap.expand_dims(level=[0.5], axis=-1).rename("correction")
+        delta = period_means(as_network(observed)).sel(period="Year", drop=True) - modelled
+        if (missing := delta.isnull().values).any():
+            raise InputError(f"{named(delta, missing)} has no mean, as some month is always missing; drop it")
+        return delta.expand_dims(level=[0.5], axis=-1).rename("correction")
     y, x = paired(observed, modelled, free=free)
     if not np.array_equal(x["site"], modelled["site"]):
         y, x = (each.sel(site=modelled["site"].values) for each in (y, x))
@@ -94,18 +93,26 @@ def station_corrections(
         raise InputError(f"{named(modelled, short)} has one paired day; drop it")
     own = _percentiles(modelled.transpose("site", "time").values)
     if callable(method):
-        gaps = apply_own_method(method, y, x, own.T).T - own
+        deltas = apply_own_method(method, y, x, own.T).T - own
     else:
         maps = bias.fit(y, x, method).maps.transpose("site", "season", "level")
         tails = kernels.LINE if method == "linear" else kernels.SHIFT
-        gaps = _through(own, maps["modelled"].values[:, 0], maps["observed"].values[:, 0], tails) - own
+        deltas = _through(own, maps["modelled"].values[:, 0], maps["observed"].values[:, 0], tails) - own
     coords = {**space_coords(modelled), "level": kernels.LEVELS}
-    return xr.DataArray(gaps, coords, ("site", "level"), "correction", {"units": "W m-2"})
+    return xr.DataArray(deltas, coords, ("site", "level"), "correction", {"units": "W m-2"})
 
 
 def variogram_fits(corrections: xr.DataArray) -> tuple[tuple[np.ndarray, ...], list[Covariance]]:
-    """The pairs, distances and gammas of each level's variogram, and its spherical model."""
-    return _fits(*_sample(corrections))
+    """The pairs, distances and gammas of each level's variogram, and its spherical model.
+
+    A small network has few pairs, so its bins are fewer and reach farther than gstat's 15 to a third of the diagonal.
+    """
+    sources, values = _sample(corrections)
+    distance = pdist(sources)
+    cutoff = max(float(np.linalg.norm(np.ptp(sources, axis=0))) / 3, np.sort(distance)[min(distance.size, 60) - 1])
+    bins = int(np.clip(np.sum(distance <= cutoff) // _PAIRS_IN_A_BIN, 4, 15))
+    table = variograms.of_each(sources, values, cutoff, bins)
+    return table, variograms.fit_each(table[0], table[1], table[2], Spherical, True)
 
 
 def kriged(corrections: xr.DataArray, onto: Labelled) -> xr.DataArray:
@@ -156,7 +163,7 @@ def kriged(corrections: xr.DataArray, onto: Labelled) -> xr.DataArray:
     sources, values = _sample(corrections)
     lat, lon = places(onto, "onto")
     targets, rows = vectors(lat, lon), []
-    for row, model in zip(values, _fits(sources, values)[1], strict=True):
+    for row, model in zip(values, variogram_fits(corrections)[1], strict=True):
         model = model if model.sill + model.nugget > 0 else replace(model, sill=1.0)
         rows.append(System(sources, targets, model, len(sources)).predict(row[None])[0][0])
     coords = {**space_coords(onto), "level": corrections["level"].values}
@@ -286,10 +293,9 @@ def corrected(field: Labelled, surface: xr.DataArray) -> xr.DataArray:
     A future that is 5 W/m2 brighter keeps that change, and loses the model's bias of 30.
 
     >>> import numpy as np
-    >>> import pandas as pd
     >>> import xarray as xr
     >>> import solarstats as ss
-    >>> coords = {"time": pd.date_range("2021", "2021-12-31"), "lat": 38.7, "lon": -9.1}
+    >>> coords = {"time": xr.date_range("2021", "2021-12-31"), "lat": 38.7, "lon": -9.1}
     >>> observed = xr.DataArray(200 - 100 * np.cos(np.linspace(0, np.pi, 365)), coords, "time")
     >>> surface = ss.projection.station_corrections(observed, observed + 30)
     >>> future = (observed + 35).expand_dims(site=["station"])
@@ -304,20 +310,20 @@ def corrected(field: Labelled, surface: xr.DataArray) -> xr.DataArray:
         return (field + surface.mean("level").variable).clip(min=0).assign_attrs(field.attrs)
     field = prepare(field, "the field")
 
-    def block(ghi: np.ndarray, gaps: np.ndarray) -> np.ndarray:
-        gaps = np.broadcast_to(gaps, (*ghi.shape[:-1], gaps.shape[-1])).reshape(-1, gaps.shape[-1])
-        result, wanted = np.full((len(gaps), ghi.shape[-1]), np.nan, dtype), ~np.isnan(gaps[:, 0])
+    def block(ghi: np.ndarray, deltas: np.ndarray) -> np.ndarray:
+        deltas = np.broadcast_to(deltas, (*ghi.shape[:-1], deltas.shape[-1])).reshape(-1, deltas.shape[-1])
+        result, wanted = np.full((len(deltas), ghi.shape[-1]), np.nan, dtype), ~np.isnan(deltas[:, 0])
         values = valid_values(ghi.reshape(result.shape)[wanted])
         if wanted.any():
             own = _percentiles(values)
-            result[wanted] = _through(values, own, np.sort(own + gaps[wanted]), kernels.SHIFT).clip(0)
+            result[wanted] = _through(values, own, np.sort(own + deltas[wanted]), kernels.SHIFT).clip(0)
         return result.reshape(ghi.shape)
 
-    gaps, dtype = surface.variable, np.result_type(field.dtype, np.float32)
+    deltas, dtype = surface.variable, np.result_type(field.dtype, np.float32)
     if field.chunks:
-        gaps = gaps.chunk({dim: field.chunksizes.get(dim, -1) for dim in gaps.dims})
+        deltas = deltas.chunk({dim: field.chunksizes.get(dim, -1) for dim in deltas.dims})
     core: dict = {"input_core_dims": [["time"], ["level"]], "output_core_dims": [["time"]]}
-    result = xr.apply_ufunc(block, field, gaps, **core, dask="parallelized", output_dtypes=[dtype])
+    result = xr.apply_ufunc(block, field, deltas, **core, dask="parallelized", output_dtypes=[dtype])
     result = check_extraterrestrial(result, field, "the stations' correction")
     return result.transpose(*field.dims).rename(field.name).drop_attrs(deep=False).assign_attrs(field.attrs)
 
@@ -332,16 +338,6 @@ def _sample(corrections: xr.DataArray) -> tuple[np.ndarray, np.ndarray]:
             f"{len(sources)} places, and it needs {_LEAST_STATIONS}; add stations, or use their mean (spread: mean)"
         )
     return sources, values
-
-
-def _fits(sources: np.ndarray, values: np.ndarray) -> tuple[tuple[np.ndarray, ...], list[Covariance]]:
-    """A small network has few pairs, so its bins are fewer and reach farther than gstat's 15 to a third."""
-    distance = pdist(sources)
-    cutoff = max(float(np.linalg.norm(np.ptp(sources, axis=0))) / 3, np.sort(distance)[min(distance.size, 60) - 1])
-    table = variograms.of_each(
-        sources, values, cutoff, int(np.clip(np.sum(distance <= cutoff) // _PAIRS_IN_A_BIN, 4, 15))
-    )
-    return table, variograms.fit_each(table[0], table[1], table[2], Spherical, True)
 
 
 def _percentiles(rows: np.ndarray) -> np.ndarray:

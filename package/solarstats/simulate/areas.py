@@ -66,7 +66,7 @@ class _Design:
     stations: xr.Dataset
     climate: Clearness
     bias: Clearness
-    change: Callable[[int], Clearness]
+    change: Callable[..., np.ndarray]
     records: Years
     hindcast: Years
     baseline: Years
@@ -105,17 +105,10 @@ def iberia(resolution: float = 30.0, seed: int = 0) -> Area:
         regional = 0.12 * patch(lat, lon, (43.4, -2.5), 1.8) - 0.06 * patch(lat, lon, (37.6, -8.5), 2.2)
         return 0.115 + regional + 0.03 * patch(lat, lon, (38.5, -0.5), 1.5) - 0.02 * summer(season)
 
-    def change(member: int) -> Clearness:
-        def true_change(lat: np.ndarray, lon: np.ndarray, season: np.ndarray) -> np.ndarray:
-            west, east = patch(lat, lon, (42.5, -7.5), 2.5), patch(lat, lon, (38.5, -0.5), 2.5)
-            shoulders = np.cos(4 * np.pi * (season - 0.33))  # April and October gain
-            return (
-                (0.022, 0.016, 0.03, 0.012)[member] * west
-                + (-0.014, 0.01, -0.006, 0.008)[member] * east
-                + 0.015 * shoulders
-            )
-
-        return true_change
+    def change(member: int, lat: np.ndarray, lon: np.ndarray, season: np.ndarray) -> np.ndarray:
+        west = (0.022, 0.016, 0.03, 0.012)[member] * patch(lat, lon, (42.5, -7.5), 2.5)
+        east = (-0.014, 0.01, -0.006, 0.008)[member] * patch(lat, lon, (38.5, -0.5), 2.5)
+        return west + east + 0.015 * np.cos(4 * np.pi * (season - 0.33))  # April and October gain
 
     cells = regular_grid((-9.9, 3.7, 35.8, 44.0), resolution)
     stations = read_places(bundle.ROOT / "data/stations/iberia.csv")
@@ -155,10 +148,8 @@ def azores(resolution: float = 6.0, seed: int = 0) -> Area:
         low = patch(lat, lon, (39.05, -28), 0.15) + 1.2 * patch(lat, lon, (36.97, -25.1), 0.2)
         return 0.08 + high - 0.08 * low
 
-    def change(member: int) -> Clearness:
-        return lambda lat, lon, season: (
-            (-0.018, -0.008, 0.008, -0.014)[member] * (1 + 0.3 * (lat - 38.5) - 0.5 * summer(season))
-        )
+    def change(member: int, lat: np.ndarray, lon: np.ndarray, season: np.ndarray) -> np.ndarray:
+        return (-0.018, -0.008, 0.008, -0.014)[member] * (1 + 0.3 * (lat - 38.5) - 0.5 * summer(season))
 
     stations, islands = read_places(bundle.ROOT / "data/stations/azores.csv"), {"São Jorge": (38.65, -28.08)}
     grid = regular_grid(_AZORES, resolution)
@@ -174,7 +165,7 @@ def azores(resolution: float = 6.0, seed: int = 0) -> Area:
 
 
 def place(lat: float, lon: float, seed: int = 0) -> tuple[dict[str, xr.DataArray], dict[str, float]]:
-    """Five free runs of a baseline and a future, each on 4 x 4 cells of its own; and their true changes in percent."""
+    """Five free-running models with a baseline and a future, on 4 x 4 cells each; and their true changes in %."""
     check_seed(seed)
     if abs(lat) > 80 or abs(lon) > 160:
         raise InputError(f"the simulated models do not reach {lat}, {lon}; give your own models")
@@ -196,11 +187,12 @@ def place(lat: float, lon: float, seed: int = 0) -> tuple[dict[str, xr.DataArray
 def _area(design: _Design, seed: int) -> Area:
     real, cells, stations = Weather((seed, 0)), design.cells, design.stations
 
-    def modelled(anomaly: xr.DataArray, *more: Clearness) -> xr.DataArray:
-        return irradiance(anomaly, design.sky, summed(design.climate, design.bias, *more), 1.1, 0.9)
-
-    def scaled(part: Clearness, share: float) -> Clearness:
-        return lambda *at: share * part(*at)
+    def modelled(anomaly: xr.DataArray, member: int | None = None, share: float = 0.0) -> xr.DataArray:
+        """The hindcast, or a member with its driver's bias and a `share` of its change."""
+        parts: list[Callable] = [design.climate, design.bias]
+        if member is not None:
+            parts += [lambda *at: _DRIVER_BIASES[member], lambda *at: share * design.change(member, *at)]
+        return irradiance(anomaly, design.sky, summed(*parts), 1.1, 0.9)
 
     own = np.random.default_rng([seed, 1]).normal(0, _STATION_ERROR, stations.sizes["site"])
     sky = at_sites(design.sky.assign_coords(space_coords(cells)), stations).transpose("site", "day")
@@ -213,13 +205,10 @@ def _area(design: _Design, seed: int) -> Area:
     baseline, future, changes = {}, {}, {}
     for number, (member, calendar) in enumerate(_MEMBERS.items()):
         weather = Weather((seed, 3, number))
-        driver = scaled(lambda lat, lon, season: np.ones_like(lat), _DRIVER_BIASES[number])
-        before = modelled(weather.anomaly(cells, days(*design.baseline, calendar)), driver)
+        before = modelled(weather.anomaly(cells, days(*design.baseline, calendar)), number)
         after = {
-            "{}-{}".format(*years): modelled(
-                weather.anomaly(cells, days(*years, calendar)), driver, scaled(design.change(number), share)
-            )
-            for years, share in design.futures.items()
+            f"{first}-{last}": modelled(weather.anomaly(cells, days(first, last, calendar)), number, share)
+            for (first, last), share in design.futures.items()
         }
         changes[member] = [expected(run) - expected(before) for run in after.values()]
         baseline[member] = before.drop_vars("expected")

@@ -1,7 +1,5 @@
 """Synthetic data with Bailey et al.'s design, over the contiguous United States. It describes no real model."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import shapely
 import xarray as xr
@@ -46,16 +44,10 @@ def _climate(lat: np.ndarray, lon: np.ndarray, season: np.ndarray) -> np.ndarray
     return 0.71 + 0.15 * patch(lat, lon, (34, -113), 8) + 0.03 * summer(season) - 0.11 * dull * (1 - summer(season))
 
 
-@dataclass(frozen=True)
-class _Rcm:
-    bias: Clearness
-    top: float
-    skew: float
-
-
-_RCMS = {
-    "RCM-A": _Rcm(lambda lat, lon, s: 0.06 + 0.02 * summer(s) + 0.07 * patch(lat, lon, (38, -82), 9), 1.05, 1.3),
-    "RCM-B": _Rcm(lambda lat, lon, s: -0.05 - 0.02 * summer(s) + 0.09 * patch(lat, lon, (46, -118), 6), 1.02, 0.7),
+# Each RCM's bias, and the `top` and the `skew` of its clear-sky index.
+_RCMS: dict[str, tuple[Clearness, float, float]] = {
+    "RCM-A": (lambda lat, lon, s: 0.06 + 0.02 * summer(s) + 0.07 * patch(lat, lon, (38, -82), 9), 1.05, 1.3),
+    "RCM-B": (lambda lat, lon, s: -0.05 - 0.02 * summer(s) + 0.09 * patch(lat, lon, (46, -118), 6), 1.02, 0.7),
 }
 _GCMS: dict[str, Clearness] = {
     "GCM-1": lambda lat, lon, _: 0.003 * (lat - 37) - 0.03 * patch(lat, lon, (32, -90), 6),
@@ -93,15 +85,15 @@ def conus(resolution: float = 100.0, seed: int = 0) -> Ensemble:
     real, clear = Weather((seed, 0)), clear_sky(cells, resolution)
     fields = {"observed": irradiance(real.anomaly(cells, days(*_YEARS["observed"])), clear, _climate).where(land)}
 
-    for number, (rcm, model) in enumerate(_RCMS.items()):
+    for number, (rcm, (bias, top, skew)) in enumerate(_RCMS.items()):
         sky = clear_sky(native[rcm], 1.25 * resolution)
         for driver, gcm in enumerate([None, *_GCMS]):
             name = f"{rcm}/{gcm}" if gcm else rcm
-            parts = [_climate, model.bias, *filter(None, [_GCMS.get(gcm or ""), _PAIRS.get(name)])]
+            parts = [_climate, bias, *filter(None, [_GCMS.get(gcm or ""), _PAIRS.get(name)])]
             time = days(*_YEARS["runs" if gcm else "reanalysis"], _CALENDARS.get(name, "standard"))
             driven, own = (Weather((seed, *key)).anomaly(native[rcm], time) for key in ([driver], [driver, 1 + number]))
             anomaly = (1 - _OWN_WEATHER) ** 0.5 * driven + _OWN_WEATHER**0.5 * own
-            fields[name] = irradiance(anomaly, sky, summed(*parts), model.top, model.skew)
+            fields[name] = irradiance(anomaly, sky, summed(*parts), top, skew)
 
     means = {name: expected(field) for name, field in fields.items()}
     fields = {name: field.drop_vars("expected") for name, field in fields.items()}
