@@ -37,9 +37,9 @@ def test_a_table_is_shown_rounded_and_saved_whole_with_its_text_inert(shown, tmp
 def test_an_xarray_result_is_saved_without_its_empty_cells(shown, tmp_path):
     result = xr.Dataset({"percent": ("cell", [1.5, float("nan")]), "significant": ("cell", [True, False])})
     page.save(result, "both")
-    page.save(result["percent"], "one")
+    page.save(result["percent"].expand_dims(year=[2020, 2021]), "one", year=-1)
     assert (tmp_path / "tables/both.csv").read_text() == "cell,percent,significant\n0,1.5,True\n"
-    assert (tmp_path / "tables/one.csv").read_text() == "cell,percent\n0,1.5\n"
+    assert (tmp_path / "tables/one.csv").read_text() == "cell,year,percent\n0,2021,1.5\n"
 
 
 def test_a_figures_alt_text_has_its_caption_and_its_words(shown):

@@ -7,7 +7,7 @@ import xarray as xr
 
 import solarstats as ss
 from solarstats.datasets import Area
-from solarstats.studies import LeftOut, azores
+from solarstats.studies import LeftOut, azores, iberia
 from solarstats.studies.azores import sentences
 from support import field
 
@@ -28,7 +28,7 @@ def results():
 
 
 def test_run_recovers_each_islands_truth_and_keeps_the_change(results):
-    errors = azores.summarize_errors(results["errors"])
+    errors = iberia.summarize_errors(results["errors"])
     assert list(errors.index) == list(CENTRES)
     np.testing.assert_allclose(errors, [[20, 0]] * 3, atol=0.5)
     np.testing.assert_allclose(results["changes"].anomaly.sel(period="Year"), 6, atol=0.01)
@@ -69,8 +69,8 @@ def test_one_free_running_year_on_one_island_leaves_the_rest_out():
 
 def test_published_tables_stand_only_beside_the_books_data():
     own = Area(OBSERVED)
-    assert azores.published_table(own, "6.1").empty
-    assert "Change %, 2040-2059" in azores.published_table(replace(own, about={"name": "twin-azores"}), "C2", None)
+    assert iberia.published_table(own, "6.1").empty
+    assert "Change %, 2040-2059" in iberia.published_table(replace(own, about={"name": "twin-azores"}), "C2", None)
 
 
 def test_a_hindcast_of_other_years_stands_in_for_the_records():

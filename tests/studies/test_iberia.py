@@ -70,7 +70,7 @@ def test_the_sentences_of_a_whole_run(results):
 
 def test_the_figures_that_only_changes_at_the_stations_need(results):
     changes, area = results["station_changes"], replace(results["area"], planted={})
-    assert iberia.plot_change(changes, area).axes
+    assert iberia.plot_versions(changes, "percent", area).axes
     assert iberia.plot_ensemble(iberia.compare_members(changes)).axes
     assert iberia.average_change(changes).dims == ("member", "horizon", "period")
 

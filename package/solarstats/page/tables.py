@@ -67,16 +67,18 @@ def table(
     showing.show({"text/html": showing.caption_html(caption, f"table-{name}") + body})
 
 
-def save(result: pd.DataFrame | xr.Dataset | xr.DataArray | LeftOut, name: str) -> None:
+def save(result: pd.DataFrame | xr.Dataset | xr.DataArray | LeftOut, name: str, **position: int) -> None:
     """Save a `result` as tables/`name`.csv without showing it. Text that a spreadsheet would run is quoted.
 
-    An xarray result is flattened, without the rows whose numbers are all missing, such as the cells at sea.
+    An xarray result is flattened, without the rows whose numbers are all missing, such as the cells at sea. A
+    `position` along a dimension, such as ``horizon=-1``, picks one part of it.
     """
     if isinstance(result, LeftOut) or not (path := showing.result_path("tables", f"{name}.csv")):
         return
     if not isinstance(result, pd.DataFrame):
         variables = result.data_vars.values() if isinstance(result, xr.Dataset) else [result]
-        result = result.to_dataframe().dropna(how="all", subset=[each.name for each in variables if each.dtype != bool])
+        numbers = [each.name for each in variables if each.dtype != bool]
+        result = result.isel(position).to_dataframe().dropna(how="all", subset=numbers)
     result.reset_index().map(_quoted).rename(columns=_quoted).to_csv(path, index=False, lineterminator="\n")
 
 

@@ -1,7 +1,6 @@
 """Maps of an archipelago from one station on each island: Magarreiro (2016), chapter 6.
 
-Where the method is that of `studies.iberia`, so is the step. `TITLES` maps the names of scores and of interpolations to
-their titles.
+Where the method is that of `studies.iberia`, the study uses its steps and figures.
 """
 
 from solarstats.studies.azores import sentences as sentences
@@ -22,73 +21,35 @@ from solarstats.studies.azores.steps import (
     compare_with_truth,
     match_days_to_means,
     project,
-    published_table,
     reduce_to_means,
     run,
     select_cells,
     shorten_records,
     summarize_ensemble,
-    summarize_errors,
     tabulate_future,
     tabulate_scores,
 )
-from solarstats.studies.iberia import (
-    TITLES,
-    average_change,
-    compare_members,
-    cross_validate,
-    fit_corrections,
-    leave_one_station_out,
-    map_resource,
-    pair,
-    plot_cycle,
-    plot_median_station,
-    plot_subsamples,
-    sample_at_stations,
-    score_model,
-    summarize_validation,
-    to_table,
-    validate_baseline,
-)
 
 __all__ = [
-    "TITLES",
     "average_by_island",
-    "average_change",
     "check_multi_year",
-    "compare_members",
     "compare_with_truth",
-    "cross_validate",
-    "fit_corrections",
-    "leave_one_station_out",
-    "map_resource",
     "match_days_to_means",
-    "pair",
     "plot_change_by_season",
-    "plot_cycle",
     "plot_distributions",
     "plot_ensemble",
     "plot_errors",
     "plot_future_by_season",
     "plot_horizons",
     "plot_islands",
-    "plot_median_station",
     "plot_methods",
     "plot_resource",
-    "plot_subsamples",
     "project",
-    "published_table",
     "reduce_to_means",
     "run",
-    "sample_at_stations",
-    "score_model",
     "select_cells",
     "shorten_records",
     "summarize_ensemble",
-    "summarize_errors",
-    "summarize_validation",
     "tabulate_future",
     "tabulate_scores",
-    "to_table",
-    "validate_baseline",
 ]

@@ -1,6 +1,7 @@
 """The figures of the Azores study. Its maps show the islands at one scale, without the sea between their groups."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,6 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
-from matplotlib.patches import PathPatch
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 from shapely.plotting import patch_from_polygon
@@ -169,17 +169,14 @@ def _maps(
         row[0].text(0, 1.03, title, transform=row[0].transAxes).set_in_layout(False)
         row[0].set_title(" ")
         if free:
-            bar = figure.colorbar(
-                drawn, ax=list(row), label=label, shrink=0.9, aspect=14, pad=0.06 if yields else 0.015
-            )
+            pad = 0.06 if yields else 0.015
+            bar = figure.colorbar(drawn, ax=list(row), label=label, shrink=0.9, aspect=14, pad=pad)
             if yields:
-                factor = yields[title]
-                second = bar.ax.secondary_yaxis("left", (lambda x, k=factor: x * k, lambda x, k=factor: x / k))  # type: ignore[misc]
-                second.set_ylabel("kWh/kWp")
+                to_and_from = partial(np.multiply, yields[title]), partial(np.multiply, 1 / yields[title])
+                bar.ax.secondary_yaxis("left", to_and_from).set_ylabel("kWh/kWp")
     if not free:
-        figure.colorbar(
-            drawn, ax=axes, label=label, shrink=0.9 / len(fields) ** 0.5, aspect=14 * len(fields) ** 0.5, pad=0.015
-        )
+        taller = len(fields) ** 0.5
+        figure.colorbar(drawn, ax=axes, label=label, shrink=0.9 / taller, aspect=14 * taller, pad=0.015)
     return figure
 
 
@@ -197,7 +194,7 @@ def _island(ax: Axes, cells: xr.DataArray, coast: shapely.Geometry, look: dict) 
     lat, lon = np.mgrid[south : north : _PIXELS * 1j, west : east : _PIXELS * 1j]
     nearest = KDTree(vectors(cells["lat"], cells["lon"])).query(vectors(lat, lon))[1].reshape(lat.shape)
     image = ax.imshow(cells.values[nearest], extent=(west, east, south, north), origin="lower", **look)
-    outline: PathPatch = patch_from_polygon(coast, facecolor="none", edgecolor=DARK, linewidth=0.5)
+    outline = patch_from_polygon(coast, facecolor="none", edgecolor=DARK, linewidth=0.5)
     image.set_clip_path(ax.add_patch(outline))
     return image
 

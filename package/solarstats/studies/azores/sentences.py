@@ -49,10 +49,8 @@ def answer(
     validation: xr.Dataset,
     changes: xr.Dataset | LeftOut,
 ) -> str:
-    bias, rmse = (
-        method_scores["bias_percent"].sel(correction="Raw"),
-        method_scores["rmse_percent"].mean("site").to_series(),
-    )
+    bias = method_scores["bias_percent"].sel(correction="Raw")
+    rmse = method_scores["rmse_percent"].mean("site").to_series()
     first = f"**The model's bias is {bias.min():+.0f} %** at the one station."
     if bias.size > 1:
         first = f"**The model's bias runs from {bias.min():+.0f} to {bias.max():+.0f} %** between the stations."
@@ -61,13 +59,10 @@ def answer(
         f"to {rmse[title_of(method)]:.0f} %."
     ]
     places = resource.sel(version="corrected", period="Year").to_dataframe()
-    islands, low, high = places.groupby("island")[["ghi", "pv_yield"]].mean(), "", ""
-    if len(islands) > 1:
-        places, low, high = (
-            islands,
-            f" on {literal(islands['ghi'].idxmin())}",
-            f" on {literal(islands['ghi'].idxmax())}",
-        )
+    low = high = ""
+    if places["island"].nunique() > 1:
+        places = places.groupby("island")[["ghi", "pv_yield"]].mean()
+        low, high = f" on {literal(places['ghi'].idxmin())}", f" on {literal(places['ghi'].idxmax())}"
     lines.append(
         f"**Today's resource runs from {places['ghi'].min():.0f} W/m²{low} to {places['ghi'].max():.0f}{high}**, or "
         f"{places['pv_yield'].min():,.0f} to {places['pv_yield'].max():,.0f} kWh/kWp a year."

@@ -10,7 +10,6 @@ import xarray as xr
 
 from solarstats import bias, projection, spatial
 from solarstats.datasets import load_area
-from solarstats.datasets.tables import published
 from solarstats.errors import InputError, deduplicate_warnings, warn
 from solarstats.io.area import Area
 from solarstats.projection.pairing import named, with_values
@@ -48,15 +47,15 @@ def run(
     data, resolution, seed, **options
         An area, a data set or files, as for `datasets.load_area`. The seed also serves `shorten_records`.
     method
-        The correction behind today's map, as for `fit_corrections`. It may be your own function.
+        The correction behind today's map, as for `iberia.fit_corrections`. It may be your own function.
     multi_year
         As for `check_multi_year`.
     folds, bin_width, extra_methods
-        As for `cross_validate`.
+        As for `iberia.cross_validate`.
     level, fdr
         As for `project`.
     performance_ratio
-        As for `map_resource`.
+        As for `iberia.map_resource`.
 
     Returns
     -------
@@ -171,7 +170,7 @@ def select_cells(area: Area, coasts: Coasts, multi_year: bool = True) -> xr.Data
 def average_by_island(resource: xr.Dataset) -> pd.DataFrame:
     """Average the corrected `resource` on each island: GHI in W/m2 by period, and the yearly yield in kWh/kWp."""
     means = resource.sel(version="corrected", drop=True).groupby("island").mean()
-    table = means["ghi"].to_series().unstack("period")[list(means["period"].values)]
+    table: Any = iberia.tabulate_periods(means["ghi"])
     return table.assign(**{"kWh/kWp": means["pv_yield"].sel(period="Year").to_series()})
 
 
@@ -179,12 +178,6 @@ def compare_with_truth(resource: xr.Dataset, area: Area, coasts: Coasts) -> xr.D
     """Find the error of the `resource`'s annual mean within the `coasts`, in percent, if the `area` is synthetic."""
     known = {"mean": _on_islands(area.planted["mean"], coasts)} if area.planted else {}
     return iberia.compare_with_truth(resource, replace(area, planted=known))
-
-
-@passes_on_left_out
-def summarize_errors(errors: xr.DataArray) -> pd.DataFrame:
-    """Take the root mean square of the `errors` of `compare_with_truth` on each island."""
-    return ((errors**2).groupby("island").mean() ** 0.5).to_series().unstack("version")
 
 
 def shorten_records(area: Area, method: Method = "linear", seed: int = 0) -> pd.DataFrame | LeftOut:
@@ -245,20 +238,7 @@ def tabulate_future(station_changes: xr.Dataset) -> pd.DataFrame:
 @passes_on_left_out
 def summarize_ensemble(ensemble: xr.Dataset) -> pd.DataFrame:
     """Average an `ensemble` over the cells, for each horizon."""
-    return (
-        ensemble[["mean", "spread", "lowest", "highest", "agreement"]].mean("site").reset_coords(drop=True).to_pandas()
-    )
-
-
-def published_table(area: Area, number: str, case: str | None = "raw") -> pd.DataFrame:
-    """Return Magarreiro's table "6.1", "6.2", "C1" or "C2" as text, or no rows if the `area` is a user's own.
-
-    `number` names the table, and `case` is "raw", or a method in "C1". With None, each column is named for its case.
-    """
-    rows = published("azores").query(f"table == 'Table {number}'")
-    rows = rows.assign(column=rows["column"] + ", " + rows["case"]) if case is None else rows[rows["case"] == case]
-    printed = rows.pivot(index="row", columns="column", values="printed")
-    return printed if "name" in area.about else printed[:0]
+    return ensemble.mean("site").to_dataframe()[["mean", "spread", "lowest", "highest", "agreement"]]
 
 
 def _on_islands(field: xr.DataArray, coasts: Coasts) -> xr.DataArray:

@@ -148,12 +148,20 @@ def plot_resource(resource: xr.Dataset, yields: bool = True) -> Figure:
 
 
 @passes_on_left_out
-def plot_raw_and_corrected(resource: xr.Dataset, area: Area) -> Figure:
-    """Map the annual mean of the `resource` in both versions, and the known truth if the `area` is synthetic."""
-    fields = _versions(resource["ghi"].sel(period="Year"))
-    if area.planted:
+def plot_versions(result: xr.Dataset, variable: str, area: Area) -> Figure:
+    """Map the annual `variable` of a `result`, a resource or changes, raw and corrected.
+
+    A change has dots where it is significant. A synthetic `area` adds the known truth of "ghi" and of "percent".
+    """
+    annual = first_member(result).sel(period="Year")
+    fields = _versions(annual[variable])
+    if area.planted and variable == "ghi":
         fields["The known truth"] = area.planted["mean"].where(fields["Raw"].notnull().values)
-    return maps.atlas(fields, LABELS["ghi"])
+    if area.planted and variable == "percent":
+        known = area.planted["change"].sel(horizon=annual["horizon"].item()).variable
+        fields["The known change"] = 100 * known / annual["baseline"].sel(version="corrected")
+    dots = _versions(annual["significant"]) if variable in CENTRES else None
+    return maps.atlas(fields, LABELS[variable], centre=CENTRES.get(variable), marked=dots)
 
 
 @passes_on_left_out
@@ -215,23 +223,6 @@ def plot_future_and_change(changes: xr.Dataset) -> Figure:
     annual = first_member(changes).sel(version="corrected", period="Year")
     fields = {f"Mean in {annual['horizon'].item()} ({WATTS})": annual["future"], "Change (%)": annual["percent"]}
     return maps.atlas(fields, centre=[None, 0], free=True, marked={"Change (%)": annual["significant"]})
-
-
-@passes_on_left_out
-def plot_future(changes: xr.Dataset) -> Figure:
-    """Map the future annual mean of the `changes`, raw and corrected."""
-    return maps.atlas(_versions(first_member(changes)["future"].sel(period="Year")), LABELS["future"])
-
-
-@passes_on_left_out
-def plot_change(changes: xr.Dataset, area: Area) -> Figure:
-    """Map the annual `changes`, raw and corrected, and the known change if the `area` is synthetic."""
-    annual = first_member(changes).sel(period="Year")
-    fields = _versions(annual["percent"])
-    if area.planted:
-        known = area.planted["change"].sel(horizon=annual["horizon"].item()).variable
-        fields["The known change"] = 100 * known / annual["baseline"].sel(version="corrected")
-    return maps.atlas(fields, LABELS["percent"], centre=0, marked=_versions(annual["significant"]))
 
 
 @passes_on_left_out

@@ -131,16 +131,6 @@ def compare_members(changes: xr.Dataset) -> xr.Dataset | LeftOut:
 
 
 @passes_on_left_out
-def to_table(result: xr.Dataset, where: str | None = None, **position: int) -> pd.DataFrame:
-    """Flatten a `result` into a table, without the rows that lack the variable `where`.
-
-    A `position` along a dimension, such as ``horizon=-1``, picks one part.
-    """
-    table = result.isel(position).to_dataframe()
-    return table if where is None else table.dropna(subset=where)
-
-
-@passes_on_left_out
 def tabulate_periods(values: xr.DataArray, months: bool = True) -> pd.DataFrame:
     """Lay out `values` with a column for the year, each season and, with `months`, each month."""
     return values.to_series().unstack("period")[list(values["period"].values) if months else YEAR_AND_SEASONS]

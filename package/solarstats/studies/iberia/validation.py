@@ -86,9 +86,14 @@ def scores_by_region(scores: xr.Dataset) -> pd.DataFrame | LeftOut:
     return pd.concat(rows).rename_axis("region")
 
 
-def published_scores(area: Area) -> pd.DataFrame:
-    """Return Magarreiro's Table 4.1 as text. It is empty if the `area` is a user's own, where it would mean nothing."""
-    printed = published("iberia").pivot(index="row", columns="column", values="printed")
+def published_table(area: Area, number: str, case: str | None = "raw") -> pd.DataFrame:
+    """Return Magarreiro's table with this `number`, such as "4.1", as text, or no rows if the `area` is a user's own.
+
+    `case` is "raw", or a method in table "C1". With None, each column is named for its case.
+    """
+    rows = pd.concat([published("iberia").assign(case="raw"), published("azores")]).query(f"table == 'Table {number}'")
+    rows = rows.assign(column=rows["column"] + ", " + rows["case"]) if case is None else rows[rows["case"] == case]
+    printed = rows.pivot(index="row", columns="column", values="printed")
     return printed if "name" in area.about else printed[:0]
 
 
@@ -246,7 +251,9 @@ def compare_with_truth(resource: xr.Dataset, area: Area) -> xr.DataArray | LeftO
 
 @passes_on_left_out
 def summarize_errors(errors: xr.DataArray) -> pd.DataFrame:
-    """Take the root mean square of the `errors` of `compare_with_truth` over the cells."""
+    """Take the root mean square of the `errors` of `compare_with_truth` over the cells, or on each `island`."""
+    if "island" in errors.coords:
+        return errors.groupby("island").map(rms).to_series().unstack("version")
     return rms(errors).to_series().to_frame("error_percent")
 
 
