@@ -17,9 +17,9 @@ from solarstats.studies.left_out import passes_on_left_out
 PARAMETERS = {
     "data": "the record",
     "keep_night": "whether nights stay in the series, as Kt = 0",
-    "gap_lengths": "whose gaps the punched ones are modelled on: the report's or this record's",
-    "seeds": "sets of punched gaps for the report's eight methods",
-    "extra_seeds": "sets of punched gaps for the other methods and for fill",
+    "gap_lengths": "whose gaps the artificial ones are modelled on: the published ones or this record's",
+    "seeds": "sets of artificial gaps for the eight published methods",
+    "extra_seeds": "sets of artificial gaps for the other methods and for fill",
     "seed": "the first seed",
 }
 # For each kind of data, the method that Denhard et al. chose, and Stine's verdict if they were right.
