@@ -10,6 +10,7 @@ from typing import Any
 
 # Under solarstats. A name without a row of its own is looked for in the new place of its module.
 MOVED = {
+    "bias.correction": "bias.fitting",
     "bias.experiment": "studies.clearsky_qm.steps",
     "calendars": "timeseries.calendars",
     "calendars.daily_means": "solar.diurnal.daily_means",

@@ -18,7 +18,6 @@ from solarstats import streaming
 from solarstats._runtime import store
 from solarstats.io.grids import cf, reading
 from solarstats.regridding import rows
-from solarstats.streaming import sessions, tiles
 from solarstats.studies.clearsky_qm import steps
 from support import field
 
@@ -41,7 +40,7 @@ def opened(path, group=None):
 @pytest.fixture(autouse=True)
 def _small_pieces(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(tiles, "TILE_VALUES", 16 * 3 * 1461)
+    monkeypatch.setattr(streaming, "TILE_VALUES", 16 * 3 * 1461)
     monkeypatch.setattr(reading, "_IN_MEMORY_BYTES", 0)
     monkeypatch.setattr(cf, "_CHUNK_BYTES", 50_000)
     monkeypatch.setattr(rows, "_CHUNK_VALUES", 10_000)
@@ -63,8 +62,8 @@ def cluster(tmp_path_factory):
 @pytest.fixture
 def copies(monkeypatch):
     """The number of days of each field that is copied to scratch."""
-    days, on_disk = [], tiles.on_disk
-    monkeypatch.setattr(tiles, "on_disk", lambda run, *rest: days.append(run.sizes["time"]) or on_disk(run, *rest))
+    days, on_disk = [], streaming.on_disk
+    monkeypatch.setattr(streaming, "on_disk", lambda run, *rest: days.append(run.sizes["time"]) or on_disk(run, *rest))
     return days
 
 
@@ -128,7 +127,7 @@ def test_the_papers_design_with_its_fanova(cli):
     }
     Path("paper.yml").write_text(yaml.safe_dump(given | {"data": save("o.nc", observed)}))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(tiles, "TILE_VALUES", 17 * 8000)
+        patch.setattr(streaming, "TILE_VALUES", 17 * 8000)
         assert cli("stream", "clearsky-qm", "-f", "paper.yml", "-p", "seed", 3, "-o", "out.zarr")[::2] == (0, "")
 
     ensemble = ss.datasets.Ensemble(observed, runs, reanalysis)
@@ -183,7 +182,7 @@ def test_regridding_on_a_cluster(cli, cluster):
 
 
 def test_a_worker_killed_among_the_tiles_changes_nothing(cli, cluster, monkeypatch):
-    monkeypatch.setattr(tiles, "TILE_VALUES", 4 * 3 * 1461)
+    monkeypatch.setattr(streaming, "TILE_VALUES", 4 * 3 * 1461)
     killed = []
 
     def kill():
@@ -207,7 +206,7 @@ def test_a_worker_killed_among_the_tiles_changes_nothing(cli, cluster, monkeypat
 def test_a_killed_command_leaves_the_old_result(how):
     save("out.zarr", OBSERVED[:3])
     before = {path: path.read_bytes() for path in Path().rglob("*") if path.is_file()}
-    small = "from solarstats import cli; from solarstats.streaming import tiles; tiles.TILE_VALUES = 1; cli.main()"
+    small = "from solarstats import cli, streaming; streaming.TILE_VALUES = 1; cli.main()"
     with subprocess.Popen([sys.executable, "-c", small, *CORRECT, "-o", "out.zarr", "--workers", "1"]) as command:
         while command.poll() is None and not list(Path().glob(".*.part/*/data.zarr/field/ghi/0.*")):
             time.sleep(0.01)
@@ -228,7 +227,7 @@ def test_a_killed_command_leaves_the_old_result(how):
     ],
 )
 def test_a_refusal_is_one_line_and_leaves_nothing(cli, monkeypatch, options, message):
-    monkeypatch.setattr(sessions, "CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr(streaming, "CONNECT_SECONDS", 0.2)
     code, _, error = cli(*CORRECT, "-o", "new/out.zarr", *options)
     assert (code, message in error.splitlines()[-1]) == (2, True)
     assert sorted(path.name for path in Path().iterdir()) == ["modelled.zarr", "observed.zarr"]

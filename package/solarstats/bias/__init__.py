@@ -3,9 +3,8 @@
 `METHODS` maps each name that `fit` takes to an instance of its class, whose docstring has its equation and references.
 """
 
-from solarstats.bias.correction import Correction, load
 from solarstats.bias.decomposition import by_region, fanova
-from solarstats.bias.fitting import fit
+from solarstats.bias.fitting import Correction, fit, load
 from solarstats.bias.methods import (
     METHODS,
     ClearSkyMapping,

@@ -10,6 +10,7 @@ from solarstats.spatial.grids import as_field, space_dims
 from solarstats.timeseries import calendars, quantities
 
 _CHUNK_VALUES = 8_000_000
+_TWILIGHT = 2.0  # W/m2 that a day may have with the sun below the horizon
 
 
 def prepare(field: xr.DataArray | xr.Dataset, name: str) -> xr.DataArray:
@@ -61,9 +62,6 @@ def check_magnitudes(ours: np.ndarray, theirs: np.ndarray, names: tuple[str, str
             f"{names[0]} averages {first:.4g} and {names[1]} {second:.4g}, so their units must differ; "
             "give both in W/m2 (read_grid takes units)"
         )
-
-
-_TWILIGHT = 2.0  # W/m2 that a day may have with the sun below the horizon
 
 
 def check_extraterrestrial(corrected: xr.DataArray, modelled: xr.DataArray, method: str) -> xr.DataArray:

@@ -133,14 +133,14 @@ def fit_percentiles(
     return maps.assign_attrs(observed_period=calendars.span(observed), modelled_period=calendars.span(modelled))
 
 
-def run_percentiles(run: xr.DataArray, maps: xr.Dataset, scale: Scale | None = None) -> xr.DataArray:
+def run_percentiles(run: xr.DataArray, maps: xr.Dataset) -> xr.DataArray:
     """A run's own percentiles, pooled as in the fit. A cell with under two values takes those of the fitted model."""
     about = maps.attrs
     pooling = Pooling(about["by"], about["window"], RADII[about["neighbours"]])
     seasons = pooling.seasons(run["time"])
     if 0 < (days := max(map(len, seasons))) < (360 if pooling.by == "year" else _LEAST_DAYS):
         warn(f"{about['method']} ranks each day among those that it is given, here only {days}; give it whole years")
-    values, _, _ = _rescale(run, seasons, scale, maps.get("clear"))
+    values, _, _ = _rescale(run, seasons, None, None)
     return _percentiles(values, seasons, pooling.radius_on(run)).fillna(maps["modelled"])
 
 

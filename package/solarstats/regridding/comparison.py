@@ -126,8 +126,8 @@ def compare(field: Labelled, methods: Sequence[Method] = tuple(METHODS), thin: i
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("method")
 
 
-def coverage(field: xr.DataArray, predicted: xr.Dataset, level: float = 0.95) -> pd.Series:
-    """The share of values within kriging's normal interval, by tenth of the days from smoothest to roughest.
+def coverage(field: xr.DataArray, predicted: xr.Dataset) -> pd.Series:
+    """The share of values within kriging's 95 % interval, by tenth of the days from smoothest to roughest.
 
     A day's roughness is the standard deviation of its whole field. Days with none, such as nights, are left out.
     """
@@ -135,7 +135,7 @@ def coverage(field: xr.DataArray, predicted: xr.Dataset, level: float = 0.95) ->
     error = abs(predicted["ghi"] - field)
     days = xr.Dataset(
         {
-            "inside": (error <= ndtri((1 + level) / 2) * predicted["ghi_sd"]).sum(space),
+            "inside": (error <= ndtri(0.975) * predicted["ghi_sd"]).sum(space),
             "count": error.count(space),
             "rough": (field.fillna(field.mean(space)).fillna(0)).std(space),
         }

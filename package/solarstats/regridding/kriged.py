@@ -107,11 +107,11 @@ class LogLinear:
 class Options:
     """As `regrid` takes them."""
 
-    sill: str = "daily"
-    estimator: str = "reml"
-    nugget: bool = False
-    draws: int = 0
-    seed: int = 0
+    sill: str
+    estimator: str
+    nugget: bool
+    draws: int
+    seed: int
 
 
 class Month(NamedTuple):
@@ -133,7 +133,7 @@ class Month(NamedTuple):
         return Exponential(self.range, 1 - self.nugget, self.nugget)
 
 
-def fit_month(sources: np.ndarray, rows: np.ndarray, options: Options, positive: bool = True) -> Month | None:
+def fit_month(sources: np.ndarray, rows: np.ndarray, options: Options, positive: bool) -> Month | None:
     """Fit one month's (day, source) values, transformed if they are `positive`; None if no day has three."""
     rows = np.where(np.isinf(rows), np.nan, rows)
     rows = rows[np.sum(~np.isnan(rows), axis=1) >= 3]
@@ -211,9 +211,8 @@ def krige_field(field: xr.DataArray, onto: Labelled, cells: Footprint, options: 
         name: value for name, value in field.attrs.items() if name == "units"
     }
     if options.draws:
-        result["ghi_draws"] = (
-            layers.isel(regrid_layer=slice(2, None)).rename(regrid_layer="draw").transpose("draw", ...)
-        )
+        draws = layers.isel(regrid_layer=slice(2, None)).rename(regrid_layer="draw")
+        result["ghi_draws"] = draws.transpose("draw", ...)
         of = f" of {field.attrs['long_name']}" if "long_name" in field.attrs else ""
         result["ghi_draws"].attrs = {**result["ghi_sd"].attrs, "long_name": f"conditional simulations{of}"}
     return result

@@ -118,11 +118,7 @@ def flattened(points: np.ndarray, centre: np.ndarray) -> np.ndarray:
 def areas(field: Labelled) -> xr.DataArray:
     """Weights for means over cells: cos(latitude) on a regular grid. Projected cells and sites count alike."""
     lat, _ = places(field)
-    return (
-        lat.copy(data=np.cos(np.radians(lat.values)))
-        if "lat" in field.dims and "lon" in field.dims
-        else xr.ones_like(lat)
-    )
+    return lat.copy(data=np.cos(np.radians(lat.values))) if is_regular(field) else xr.ones_like(lat)
 
 
 def conformed(data: Either, like: xr.DataArray, names: tuple[str, str]) -> Either:

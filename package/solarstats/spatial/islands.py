@@ -54,10 +54,8 @@ def coasts(stations: Labelled, islands: Mapping[str, Any] | None = None) -> dict
                 raise InputError(f"island {name} is {island!r}; give a place on it, like [38.65, -28.08]") from None
             island = _shore(lat, lon) or _disc(lat, lon, name)
         result[str(name)] = near(island, shapely.get_coordinates(island)[0, 0])
-    names = stations[next(name for name in ("region", "name", "site") if name in stations.coords or name == "site")]
-    for name, site, lat, lon in zip(
-        names.values, stations["site"].values, *map(np.ravel, places(stations)), strict=True
-    ):
+    names = stations[next((name for name in ("region", "name") if name in stations.coords), "site")].values
+    for name, site, lat, lon in zip(names, stations["site"].values, *map(np.ravel, places(stations)), strict=True):
         close = [near(each, lon) for each in result.values() if _km(each, np.array(lat), np.array(lon)) <= _OFFSHORE_KM]
         shore = _shore(lat, lon)
         if not any(shore is None or shore.intersects(each) for each in close):

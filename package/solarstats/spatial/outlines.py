@@ -17,9 +17,8 @@ def shapes(
     """
     data, table = _layer(layer, "i" if fine else "l")
     _, area, _, south, north, _ = table.T
-    for level, _, count, _, _, offset in table[
-        ((area <= 0) | (area >= least_km2)) & (north >= band[0]) & (south <= band[1])
-    ]:
+    wanted = ((area <= 0) | (area >= least_km2)) & (north >= band[0]) & (south <= band[1])
+    for level, _, count, _, _, offset in table[wanted]:
         yield int(level), np.frombuffer(data, "<f4", 2 * int(count), int(offset)).reshape(-1, 2).astype(float)
 
 

@@ -18,9 +18,9 @@ def as_floats(values: Any) -> np.ndarray:
     """Any array as floats, with NaN for what it masks or holds as NA."""
     if isinstance(values, pd.Series | pd.DataFrame):
         return values.to_numpy(dtype=float, na_value=np.nan)
-    return (
-        np.ma.filled(values.astype(float), np.nan) if np.ma.isMaskedArray(values) else np.asarray(values, dtype=float)
-    )
+    if np.ma.isMaskedArray(values):
+        return np.ma.filled(values.astype(float), np.nan)
+    return np.asarray(values, dtype=float)
 
 
 def as_points(points: ArrayLike, name: str) -> np.ndarray:

@@ -14,13 +14,13 @@ from scipy.special import stdtrit
 from solarstats.errors import InputError, check_choice, check_count, check_seed
 from solarstats.regridding.regression import conjugate, design, joint
 from solarstats.regridding.regression.conjugate import ERRORS
-from solarstats.regridding.regression.design import day_numbers, own_dates
 from solarstats.spatial.grids import as_field
 from solarstats.spatial.points import as_floats
 
 METHODS = {"naive": "Naive", "two_step": "Two-step", "joint": "Joint"}
 _SIMULATIONS = 100
 _FOR_A_PREDICTION = 2000  # draws
+_LONGEST_GAP = 30  # days; a longer one is shortened to this, across which no ARMA model has any correlation
 
 
 @dataclass(frozen=True)
@@ -174,7 +174,7 @@ def regress(
     errors
         "independent", "ar1" or "ma1".
     draws
-        In all. The default is the paper's 50 for each of 100 simulations.
+        In all. Bailey et al. take 50 for each of 100 simulations.
     seed
         For the draws.
 
@@ -307,9 +307,6 @@ def _tails(level: float) -> np.ndarray:
     return np.array([1 - level, 1 + level]) / 2
 
 
-_LONGEST_GAP = 30  # days; a longer one is shortened to this, across which no such model has any correlation
-
-
 def arma_orders(residuals: ArrayLike, time: Any = None, most: int = 2) -> pd.DataFrame:
     """Compare statsmodels' ARMA(p, q) models of a regression's residuals.
 
@@ -340,10 +337,10 @@ def arma_orders(residuals: ArrayLike, time: Any = None, most: int = 2) -> pd.Dat
     from statsmodels.tsa.statespace.sarimax import SARIMAX
 
     check_count(most, "most", 0)
-    time, residuals = own_dates(residuals) if time is None else time, as_floats(residuals)
+    time, residuals = design.own_dates(residuals) if time is None else time, as_floats(residuals)
     if residuals.ndim != 1 or np.isfinite(residuals).sum() < 10 + 2 * most or not np.nanstd(residuals) > 0:
         raise InputError(f"give one series of at least {10 + 2 * most} residuals that are not all alike")
-    at = np.cumsum(np.minimum(np.diff(day_numbers(time, len(residuals)), prepend=0), _LONGEST_GAP))
+    at = np.cumsum(np.minimum(np.diff(design.day_numbers(time, len(residuals)), prepend=0), _LONGEST_GAP))
     series = np.full(at[-1] + 1, np.nan)
     series[at] = residuals - np.nanmean(residuals)
     count, rows = np.isfinite(series).sum(), {}

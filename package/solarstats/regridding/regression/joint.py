@@ -1,7 +1,7 @@
 """The full model. With the covariates integrated out, y is normal with mean b'm and variance s^2 + b'Vb.
 
 The prior is flat in b and eta, and 1 / (s^2 + b'Vb) in s^2, with V at its mean over the days. Where V is zero that is
-the paper's 1 / s^2, which would otherwise leave the posterior improper at s = 0.
+the 1 / s^2 of Bailey et al., which would otherwise leave the posterior improper at s = 0.
 
 Draws come by importance resampling from a t distribution that is first moved onto the posterior. Its coordinates are
 b, the cube root of s^2 (nearly normal even where s^2 piles up at zero) and eta.

@@ -10,7 +10,7 @@ import xarray as xr
 
 from solarstats import metrics
 from solarstats.bias import METHODS, fit
-from solarstats.bias.correction import EmptyCells
+from solarstats.bias.fitting import EmptyCells
 from solarstats.datasets import Ensemble
 from solarstats.errors import InputError, check_choice, collect_warnings, prefix_errors, warn
 from solarstats.solar import climatology

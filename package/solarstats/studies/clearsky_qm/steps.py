@@ -11,8 +11,7 @@ import xarray as xr
 
 from solarstats import metrics, streaming
 from solarstats.bias import by_region, fanova, fit
-from solarstats.bias.correction import NothingToFit
-from solarstats.bias.fitting import pooling_radius
+from solarstats.bias.fitting import NothingToFit, pooling_radius
 from solarstats.datasets import Ensemble, load_ensemble, tables
 from solarstats.datasets.ensembles import on_one_grid, onto
 from solarstats.errors import InputError, collect_warnings, prefix_errors
