@@ -71,11 +71,8 @@ def test_the_sentences_of_a_whole_study(results):
     assert "resampling 4 years" in sentences.resampling(clearsky_qm.factorial_bias(results["evaluations"]))
     assert "`subtract`" in sentences.shown_method(results["evaluations"])
     assert "chosen on this record" not in sentences.both_halves(results["both_halves"], ensemble)
-    real = replace(ensemble, expected={})
-    for sentence, table in ((sentences.beside_published, second), (sentences.published_shares, shares)):
-        assert "ynthetic" in sentence(table, ensemble)
-        assert "ynthetic" not in sentence(table, real)
-        assert sentence(LeftOut(), real) == ""
+    assert "synthetic" in sentences.synthetic_caveat(ensemble)
+    assert sentences.synthetic_caveat(replace(ensemble, expected={})) == ""
 
 
 def test_one_year_is_compared_raw_and_the_rest_is_left_out():

@@ -62,7 +62,8 @@ def test_without_models_only_the_interpolators_are_tested(two_years):
     text = sentences.answer(alone, *(results[name] for name in ("methods", "coverage", "fits", "recovery")))
     assert text.startswith("**On these data")
     assert text.count("\n- ") == 2
-    assert list(sentences.parameters(alone)) == ["data", "estimator", "thin", "seed"]
+    meanings, _ = sentences.parameters(replace(alone, about={"title": "Mine"}), alone.observed, {"months": [5]})
+    assert list(meanings) == ["data", "estimator", "thin", "seed"]
 
 
 def test_two_years_at_one_station_give_fits_but_no_maps_or_predictions(two_years):

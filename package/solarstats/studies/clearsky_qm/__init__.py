@@ -31,7 +31,6 @@ from solarstats.studies.clearsky_qm.figures import (
 )
 from solarstats.studies.clearsky_qm.steps import (
     against_peers,
-    best_peers,
     central_cells,
     decompose,
     factorial_bias,
@@ -50,7 +49,6 @@ from solarstats.studies.clearsky_qm.steps import (
 __all__ = [
     "TITLES",
     "against_peers",
-    "best_peers",
     "both_halves",
     "central_cells",
     "choose_designs",

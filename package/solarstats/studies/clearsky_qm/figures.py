@@ -118,9 +118,8 @@ def plot_by_year(evaluations: Evaluations, earlier: bool = False) -> Figure | Le
         return LeftOut()
     results = evaluations["first"] if earlier else last_design(evaluations)
     versions = ("raw", results.attrs["shown"])
-    return _boxes(
-        {TITLES.get(name, name): results["percent"].sel(version=name) for name in versions}, "block", "Bias (%)"
-    )
+    fields = {TITLES.get(name, name): results["percent"].sel(version=name) for name in versions}
+    return _boxes(fields, "block", "Bias (%)")
 
 
 def plot_regions(ensemble: Ensemble) -> Figure | LeftOut:
@@ -183,9 +182,8 @@ def plot_mean_effects(effects: pd.DataFrame, ensemble: Ensemble) -> Figure | Lef
     table = effects.loc[effects.index[-1][0]]
     figure, (ax,) = panels(height=0.9 + 0.28 * len(table))
     ax.axvline(0, color=GREY, linewidth=0.8)
-    ax.hlines(range(len(table)), table["low"], table["high"], color=BLUE)
-    ax.plot(table["estimate"], range(len(table)), "o", color=BLUE, markersize=4)
-    ax.set_yticks(range(len(table)), table.index)
+    ax.hlines(table.index, table["low"], table["high"], color=BLUE)
+    ax.plot(table["estimate"], table.index, "o", color=BLUE, markersize=4)
     ax.invert_yaxis()
     ax.set(xlabel=f"Bias ({WATTS})")
     return figure
@@ -234,8 +232,8 @@ def _boxes(fields: Mapping[str, xr.DataArray], by: str, label: str) -> Figure:
         for place, run in enumerate(runs):
             colour = COLOURS[every.index(run) % len(COLOURS)]
             samples = [table.loc[(table[by] == group) & (table["run"] == run), "value"] for group in groups]
-            places = np.arange(len(groups)) + 0.8 * ((place + 0.5) / len(runs) - 0.5)
-            ax.boxplot(samples, positions=places, widths=0.7 / len(runs), label=run, **_box_look(colour))
+            positions = np.arange(len(groups)) + 0.8 * ((place + 0.5) / len(runs) - 0.5)
+            ax.boxplot(samples, positions=positions, widths=0.7 / len(runs), label=run, **_box_look(colour))
         ax.axhline(0, color=DARK, linewidth=0.6)
         ax.set_xticks(range(len(groups)), list(map(str, groups)), rotation=60 if len(groups) > 8 else 0)
         ax.set(title=title, ylabel=label)

@@ -36,13 +36,10 @@ def parameters(
 
 
 def answer(first: Table, second: Table, shares: Table, ensemble: Ensemble) -> str:
-    lines, scores = [f"**On {'this simulation' if ensemble.expected else 'these data'}:**\n"], first
-    if not isinstance(second, LeftOut):
-        scores = second
+    lines = [f"**On {'this simulation' if ensemble.expected else 'these data'}:**\n"]
+    scores = first if isinstance(second, LeftOut) else second
     if isinstance(scores, LeftOut):
-        lines += [
-            "The runs are too short to fit a correction on some years and test it on others, so they are compared raw."
-        ]
+        lines += ["The runs are too short to fit on some years and test on others, so they are compared raw."]
     else:
         low, high, distance = scores["lowest monthly bias"], scores["highest monthly bias"], scores["Wasserstein"]
         change = 100 * (high - low)["clearsky"] / (high - low)["raw"] - 100
@@ -77,16 +74,13 @@ def describe_design(name: str, designs: Mapping[str, Design], evaluations: Evalu
     )
 
 
-def beside_published(second: Table, ensemble: Ensemble) -> str:
-    if isinstance(second, LeftOut):
+def synthetic_caveat(ensemble: Ensemble) -> str:
+    if not ensemble.expected:
         return ""
-    text = (
-        "On the real models of Bailey et al., the second design took the monthly biases from a range of -38.7 to "
-        "66.2 W/m² to one of -14.3 to 25 (in our sign)."
+    return (
+        "We chose the size of the synthetic biases, and each model's share in them. So neither these scores nor the "
+        "FANOVA below can confirm or refute what Bailey et al. found."
     )
-    if ensemble.expected:
-        text += " The synthetic biases were made to be of that size, so a likeness confirms nothing."
-    return text
 
 
 @passes_on_left_out
@@ -116,18 +110,6 @@ def resampling(bias: xr.DataArray) -> str:
         f"The intervals come from resampling {blocks}. Runs under one GCM share its internal variability, so part of "
         "its effect is chance."
     )
-
-
-def published_shares(shares: Table, ensemble: Ensemble) -> str:
-    if isinstance(shares, LeftOut):
-        return ""
-    text = (
-        "On their real models, Bailey et al. found that the RCM mattered more than the GCM even after correction, and "
-        "the interaction least."
-    )
-    if ensemble.expected:
-        text += " Synthetic data can neither confirm nor refute that, since we chose their shares."
-    return text
 
 
 def recovery(scores: Table) -> str:

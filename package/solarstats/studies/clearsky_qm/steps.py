@@ -139,12 +139,10 @@ def july_transfer(cell: Ensemble, years: Mapping[str, Years]) -> xr.Dataset | Le
     if "cross_train" not in years:
         return MISSING["first"]
     name, first_run = next(iter(training_runs(cell).items()))
-    pair = (
-        select_years(cell.observed, years["cross_train"], "observed"),
-        select_years(first_run, years["cross_train"], name),
-    )
-    corrections = [fit(*pair, method, clearsky=clear_sky_for(method, cell)) for method in COMPARED]
-    observed, modelled = (field[field["time"].dt.month == 7] for field in pair)
+    observed = select_years(cell.observed, years["cross_train"], "observed")
+    modelled = select_years(first_run, years["cross_train"], name)
+    corrections = [fit(observed, modelled, method, clearsky=clear_sky_for(method, cell)) for method in COMPARED]
+    observed, modelled = (field[field["time"].dt.month == 7] for field in (observed, modelled))
     ghi = np.linspace(0, 1.15 * float(modelled.max()), 200)
     trials = modelled.isel(time=[14]).expand_dims(trial=ghi.size).copy(data=ghi[:, None])
     return xr.Dataset(
@@ -211,7 +209,7 @@ def mean_effects(bias: xr.DataArray, seed: int = 0) -> pd.DataFrame:
 def variance_shares(parts: xr.Dataset) -> pd.DataFrame:
     """Split the variance between the runs over all cells, in percent, from the `parts` of `decompose`."""
     squares = (parts[list(SOURCES)] ** 2).mean(["rcm", "gcm"]).weighted(areas(parts)).mean(space_dims(parts))
-    power = pd.DataFrame({title: squares[name].to_series() for name, title in SOURCES.items()})
+    power = squares.reset_coords(drop=True).to_dataframe().rename(columns=SOURCES)
     return 100 * power.div(power.sum(axis=1), axis=0)
 
 
@@ -251,9 +249,8 @@ def peer_distances(benchmark: pd.DataFrame | None = None) -> pd.DataFrame:
     """
     benchmark = tables.benchmark("quantile-mapping") if benchmark is None else benchmark
     package = benchmark["package"].fillna("").str.split(" ").str[0].replace("solarstats", "")
-    distances = (
-        benchmark.drop(columns=["package", "method"]).set_axis((package + " " + benchmark["method"]).str.strip()).T
-    )
+    names = (package + " " + benchmark["method"]).str.strip()
+    distances = benchmark.drop(columns=["package", "method"]).set_axis(names).T
     pairs = distances.index
     roles = np.select([pairs == "Brandenburg", pairs.str.contains(":")], ["development", "own model"], "borrowed model")
     return distances.set_axis(pd.MultiIndex.from_arrays([roles, pairs], names=["role", "pair"]))
@@ -262,13 +259,6 @@ def peer_distances(benchmark: pd.DataFrame | None = None) -> pd.DataFrame:
 def against_peers(distances: pd.DataFrame) -> pd.Series:
     """Divide the `distances` of "seasonal" in `peer_distances` by the least of any setting of xsdba or ibicus."""
     return distances["seasonal"] / distances.filter(regex="^(xsdba|ibicus) ").min(axis=1)
-
-
-def best_peers(distances: pd.DataFrame) -> pd.DataFrame:
-    """Keep three of our `distances` in `peer_distances`, the least of each other tool, and `against_peers`."""
-    best = {f"Best {tool}": distances.filter(regex=f"^{tool} ").min(axis=1) for tool in ("xsdba", "ibicus")}
-    table = distances[["raw", "clearsky", "seasonal"]].assign(**best, Ratio=against_peers(distances))
-    return table.set_axis([f"{pair} ({role})" for role, pair in distances.index])
 
 
 def stream(

@@ -39,7 +39,7 @@ def plot_one_day(one_day: xr.Dataset) -> Figure:
 def plot_variogram(table: pd.DataFrame, covariances: Mapping[str, Covariance]) -> Figure:
     """Draw the `table` of an empirical variogram, and the curves of some named `covariances`."""
     figure, (ax,) = panels(height=3.0)
-    ax.plot(table["distance"], table["gamma"], "o", color=DARK, markersize=4, label="Pairs of sources")
+    ax.plot(table["distance"], table["gamma"], "o", color=DARK, markersize=4, label="Pairs of cells")
     distance = np.linspace(1e-3, 1.05 * table["distance"].max(), 100)
     for (name, model), colour, dashes in zip(covariances.items(), COLOURS, ("-", "--", ":"), strict=False):
         ax.plot(distance, model.variogram(distance), dashes, color=colour, label=f"{name}: range {model.range:,.0f} km")

@@ -268,9 +268,8 @@ def simulate_attenuation(
             for method in METHODS:
                 fit = regress(y, mean, variance, method, draws=1000, seed=repeat)
                 low, high = fit.interval()[:, 1]
-                rows.append(
-                    (share, method, fit.estimate[1], (fit.estimate[1] - slope) ** 2, 100 * (low <= slope <= high))
-                )
+                found = fit.estimate[1]
+                rows.append((share, method, found, (found - slope) ** 2, 100 * (low <= slope <= high)))
     table = pd.DataFrame(rows, columns=["share", "method", "slope", "RMSE", "cover"])
     table = table.groupby(["share", "method"], sort=False).mean()
     return table.assign(RMSE=np.sqrt(table["RMSE"]))

@@ -1,7 +1,7 @@
 """The sentences that report the regridding study's results."""
 
 import calendar
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -23,9 +23,11 @@ _OF_THE_REGRESSION = {
 }
 
 
-def parameters(ensemble: Ensemble) -> dict[str, str]:
-    """The meanings of the parameters that apply to these data."""
-    return {
+def parameters(
+    ensemble: Ensemble, observed: xr.DataArray, given: Mapping[str, Any]
+) -> tuple[dict[str, str], dict[str, Any]]:
+    """The meanings and the values of the parameters that apply to these data."""
+    meanings = {
         "data": "the reference, and any models",
         **(_OF_THE_REGRESSION if ensemble.reanalysis else {}),
         "estimator": "for the covariance",
@@ -33,14 +35,11 @@ def parameters(ensemble: Ensemble) -> dict[str, str]:
         **({"resolution": "km, of the simulated models"} if ensemble.planted else {}),
         "seed": "for whatever is random",
     }
-
-
-def as_used(ensemble: Ensemble, observed: xr.DataArray, months: Sequence[int]) -> dict[str, Any]:
-    """The values to show in place of three of the parameters."""
-    return {
+    return meanings, {
+        **given,
         "data": ensemble.about.get("name", ensemble.about["title"]),
         "sites": int(observed.notnull().any("time").sum()),
-        "months": ", ".join(calendar.month_abbr[month] for month in as_months(months)),
+        "months": ", ".join(calendar.month_abbr[month] for month in as_months(given["months"])),
     }
 
 
@@ -111,11 +110,6 @@ def significance(significant: pd.DataFrame, ensemble: Ensemble) -> str:
         "half in August. The season was significant in no month."
     )
     return f"{text} The synthetic data were built likewise, so that confirms nothing." if ensemble.planted else text
-
-
-@passes_on_left_out
-def known_truth(recovery: pd.DataFrame) -> str:
-    return "**Against the truth.** The synthetic reference was made from its models, so the true weights are known."
 
 
 @passes_on_left_out
