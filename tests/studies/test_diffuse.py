@@ -82,8 +82,8 @@ def test_a_users_model_is_ranked_with_the_others():
     ],
 )
 def test_the_answer_follows_the_scores(errors, words):
-    rows = table(**errors)
-    answer = sentences.answer(diffuse.summarize(rows, "A", "1h"), diffuse.rank(rows), station())
+    ranks = diffuse.rank(table(**errors))
+    answer = sentences.answer(diffuse.summarize(ranks, "A", "1h"), ranks, station())
     assert [each for each in words if each not in answer] == []
 
 
@@ -97,6 +97,7 @@ def test_the_answer_follows_the_scores(errors, words):
 )
 def test_the_sentences_across_sites_hold_for_any_number_of_records(count, wins, ratio):
     tables = [table(brl=2, erbs=4, azores=3, blend=2, learned=1), table(brl=2, erbs=1, azores=3, blend=2, learned=1)]
-    sites = pd.concat([diffuse.summarize(rows, "A", "1h") for rows in tables]).assign(role="unseen")[:count]
+    sites = pd.concat(diffuse.summarize(diffuse.rank(rows), "A", "1h") for rows in tables)
+    sites = sites.assign(role="unseen")[:count]
     assert wins in sentences.winners(sites)
     assert ratio in sentences.calibration_elsewhere(sites)

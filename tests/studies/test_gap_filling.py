@@ -130,7 +130,7 @@ def results():
 def test_a_users_method_that_knows_the_truth_comes_first(results):
     assert results["summary"].loc["A", ["best_method", "best_ratio"]].tolist() == ["oracle", 0]
     assert results["ranking"].loc[("MAE", "oracle"), "verdict"] == "better"
-    assert gap_filling.best_scores(results["mean_scores"]["RMSE"]).loc["oracle", "Bin 1"]
+    assert results["mean_scores"]["RMSE"]["Bin 1"].idxmin() == "oracle"
     assert results["beside_fill"].index[-1] == "oracle"  # without the nights it fills zeros
     assert gap_filling.plot_imputations(results["trial"], ["oracle"]).axes[0].get_title("left") == "oracle"
 

@@ -1,6 +1,5 @@
 """The reproduction ledger: the rows of its YAML files, joined with what the runs found."""
 
-import html
 import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -25,6 +24,7 @@ ALIKE = 0.03  # scores that differ by a smaller share count as equal
 # Whether a claim held in each of its tests, or None where its row gives the verdict; and our figures in words.
 Finding = tuple[Any, str]
 
+_PARTS = {"claims": "Claim, and what we found", "methods": "Method", "exhibits": "Table or figure"}
 _MARKDOWN = MarkdownIt("commonmark", {"html": False})
 
 
@@ -115,17 +115,20 @@ def entries(runs: Results, found: Mapping[str, Finding], book: Path = bundle.ROO
     return pd.DataFrame(rows).set_index(["publication", "part"])
 
 
-def show(rows: pd.DataFrame, publication: str, part: str, caption: str) -> None:
-    """Put some of the `entries` on the page."""
-    lines = []
-    for row in rows[rows.index.isin([(publication, part)])].itertuples():
-        ours = f'<span class="ss-ours">{_inline(row.ours)}</span>' if row.ours else ""
-        here = f"<small>{row.here}</small>" if row.here else ""
-        mark = f'<span class="ss-verdict ss-{row.verdict.replace(" ", "-")}">{row.verdict}</span>'
-        lines.append(f"<tr><th>{_inline(row.item)}</th><td>{_inline(row.what)}{ours}{here}</td><td>{mark}</td></tr>")
-    head = f"<thead><tr><th>Source</th><th>{html.escape(caption)}</th><th>Verdict</th></tr></thead>"
-    table = f'<div class="ss-table ss-prose ss-ledger"><table>{head}<tbody>{"".join(lines)}</tbody></table></div>'
-    display({"text/html": table}, raw=True)
+def show(rows: pd.DataFrame, publication: str) -> None:
+    """Put one publication's `entries` on the page, in a table for each part."""
+    for part, caption in _PARTS.items():
+        lines = "".join(map(_line, rows[rows.index.isin([(publication, part)])].itertuples()))
+        head = f"<thead><tr><th>Source</th><th>{caption}</th><th>Verdict</th></tr></thead>"
+        table = f'<div class="ss-table ss-prose ss-ledger"><table>{head}<tbody>{lines}</tbody></table></div>'
+        display({"text/html": table}, raw=True)
+
+
+def _line(row: Any) -> str:
+    ours = f'<span class="ss-ours">{_inline(row.ours)}</span>' if row.ours else ""
+    here = f"<small>{row.here}</small>" if row.here else ""
+    mark = f'<span class="ss-verdict ss-{row.verdict.replace(" ", "-")}">{row.verdict}</span>'
+    return f"<tr><th>{_inline(row.item)}</th><td>{_inline(row.what)}{ours}{here}</td><td>{mark}</td></tr>"
 
 
 def _entry(
@@ -149,10 +152,10 @@ def _entry(
         said, ours = said or UNFETCHED, ""
     if said not in VERDICTS:
         raise BuildError(f"{said!r} is no verdict")
-    links = [
-        _link(page, anchor * runs.has(page), "more" if number and page == places[number - 1][0] else data[page])
-        for number, (page, anchor) in enumerate(places)
-    ]
+    links, previous = [], None
+    for page, anchor in places:
+        links.append(_link(page, anchor if runs.has(page) else "", "more" if page == previous else data[page]))
+        previous = page
     return {"item": row["item"], "what": row["what"], "ours": ours, "here": "; ".join(links), "verdict": said}
 
 

@@ -20,18 +20,17 @@ class Method(NamedTuple):
     title: str
     function: Callable[..., ArrayLike]
     options: tuple[str, ...] = ()
-    in_report: bool = False  # one of the eight that Denhard et al. (2021) compared
 
 
 METHODS = {
-    "kalman_structural": Method("Structural smoother", statespace.kalman_structural, in_report=True),
-    "kalman_arima": Method("ARIMA smoother", statespace.kalman_arima, in_report=True),
-    "linear": Method("Linear", interpolation.linear, in_report=True),
-    "spline": Method("Spline", interpolation.spline, in_report=True),
-    "stine": Method("Stine", interpolation.stine, in_report=True),
-    "ma_simple": Method("Simple average", interpolation.ma_simple, ("window",), in_report=True),
-    "ma_linear": Method("Linear average", interpolation.ma_linear, ("window",), in_report=True),
-    "ma_exponential": Method("Exponential average", interpolation.ma_exponential, ("window",), in_report=True),
+    "kalman_structural": Method("Structural smoother", statespace.kalman_structural),
+    "kalman_arima": Method("ARIMA smoother", statespace.kalman_arima),
+    "linear": Method("Linear", interpolation.linear),
+    "spline": Method("Spline", interpolation.spline),
+    "stine": Method("Stine", interpolation.stine),
+    "ma_simple": Method("Simple average", interpolation.ma_simple, ("window",)),
+    "ma_linear": Method("Linear average", interpolation.ma_linear, ("window",)),
+    "ma_exponential": Method("Exponential average", interpolation.ma_exponential, ("window",)),
     "kalman_arima_filter": Method("ARIMA forecast", statespace.kalman_arima_filter),
     "locf": Method("Last observation", interpolation.locf),
     "nocb": Method("Next observation", interpolation.nocb),
@@ -40,8 +39,8 @@ METHODS = {
     "seasonal_decomposed": Method("Seasonally decomposed", interpolation.seasonal_decomposed, ("period",)),
     "seasonal_split": Method("Seasonally split", interpolation.seasonal_split, ("period",)),
 }
-REPORT_METHODS = tuple(name for name, method in METHODS.items() if method.in_report)
-OTHER_METHODS = tuple(name for name, method in METHODS.items() if not method.in_report)
+REPORT_METHODS = tuple(METHODS)[:8]  # those that Denhard et al. (2021) compared
+OTHER_METHODS = tuple(METHODS)[8:]
 
 
 def impute(

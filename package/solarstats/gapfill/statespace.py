@@ -88,7 +88,7 @@ class Variances(NamedTuple):
 
 
 def trend_model(values: np.ndarray, variances: Variances) -> kalman.Model:
-    """The local linear trend, started as R's StructTS starts it: one error of diffuse prior moves level and slope."""
+    """The local linear trend, with the diffuse prior of R's StructTS, in which level and slope share one error."""
     return _local_trend(values[0], 1e4 * np.nanvar(values, ddof=1), variances)
 
 
@@ -246,7 +246,7 @@ def _differences(values: np.ndarray) -> int:
 
 
 def _sample(values: np.ndarray) -> np.ndarray:
-    """Evenly covariance stretches of a long series, with a gap after each."""
+    """Evenly spaced stretches of a long series, with a gap after each."""
     known = np.flatnonzero(~np.isnan(values))
     if known.size <= _SEARCH_VALUES:
         return values

@@ -34,16 +34,11 @@ def calendar(
     picture[row, column], holes[row, column] = kt.values, np.where(missing.values, 1, np.nan)
 
     figure, (ax,) = panels()
-    frame = {"extent": (*date2num([days[0], days[-1] + DAY]), 0, 24), "origin": "lower", "aspect": "auto"}
-    image = ax.imshow(
-        picture,
-        cmap="cividis",
-        vmin=0,
-        vmax=top or np.nanquantile(kt.fillna(0), 0.999) or 1,
-        interpolation="nearest",
-        **frame,
-    )
-    ax.imshow(holes, cmap=ListedColormap([_GAP]), interpolation="nearest", **frame)
+    extent = (*date2num([days[0], days[-1] + DAY]), 0, 24)
+    frame = {"extent": extent, "origin": "lower", "aspect": "auto", "interpolation": "nearest"}
+    top = top or np.nanquantile(kt.fillna(0), 0.999) or 1
+    image = ax.imshow(picture, cmap="cividis", vmin=0, vmax=top, **frame)
+    ax.imshow(holes, cmap=ListedColormap([_GAP]), **frame)
     ax.xaxis_date()
     ax.set(ylabel="Mean solar time (h)", yticks=range(0, 25, 6))
     figure.colorbar(image, label=label, extend="max", pad=0.02)

@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 from scipy import stats
 
-from solarstats import bias
+from solarstats import bias, metrics
 from solarstats.errors import InputError, deduplicate_warnings, prefix_errors, warn
 from solarstats.projection.means import by_period, monthly, period_means, pv_yield
 from solarstats.solar import transposition
@@ -81,7 +81,7 @@ def adapt(long: xr.DataArray, record: xr.DataArray) -> tuple[xr.DataArray, str, 
     fold = np.arange(y.size) * _FOLDS // y.size
     fitted = np.concatenate([np.polyval(line(fold != each), x[fold == each]) for each in range(_FOLDS)]).clip(0)
     rows = {
-        name: {"days": y.size, "bias": np.mean(values - y), "RMSE": np.sqrt(np.mean((values - y) ** 2))}
+        name: {"days": y.size, "bias": metrics.mbe(values, y), "RMSE": metrics.rmse(values, y)}
         for name, values in {"before": x, "after": fitted}.items()
     }
     days = bias.fit(record, long, "linear").apply(long) if method == "linear" else long * line(slice(None))[0]

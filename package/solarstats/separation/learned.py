@@ -12,7 +12,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from solarstats._runtime.learning import boosted_trees, coarse
 from solarstats.separation.models import MODELS, default_model
-from solarstats.separation.sky import MAX_ZENITH, Sky, shifted
+from solarstats.separation.sky import MAX_ZENITH, Sky
 
 _MOST_EXAMPLES = 60_000
 _LANDMARKS = 600  # the kernel regression is a sum of bumps around this many examples
@@ -70,7 +70,7 @@ def features(sky: Sky) -> np.ndarray:
     def filled(values: np.ndarray, other: np.ndarray) -> np.ndarray:
         return np.where(np.isnan(values), other, values)
 
-    before, after = shifted(index, 1), shifted(index, -1)
+    before, after = sky.neighbour(index, 1), sky.neighbour(index, -1)
     before, after = filled(before, filled(after, rho)), filled(after, filled(before, rho))
     change = (np.abs(before - rho) + np.abs(after - rho)) / 2
     base = MODELS[default_model(sky.step_minutes)].fraction(sky)

@@ -4,6 +4,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pvlib
 import xarray as xr
 
@@ -64,18 +65,18 @@ class Sky:
         """DHI and DNI that add up to the measured GHI, with no beam at low sun and none brighter than is credible."""
         ghi = self.station["ghi"].values
         beam = (self.zenith <= max_zenith) & (self.cos_zenith > 0) & (ghi > 0)
-        dni = np.divide((1 - fraction) * ghi, self.beam_cosine, out=ghi * 0.0, where=beam)
+        dni = np.divide((1 - fraction) * ghi, self.beam_cosine, out=np.where(np.isnan(ghi), np.nan, 0.0), where=beam)
         dni = np.minimum(dni, 0.95 * self.dni_extra * self.beam_cosine**0.2 + 10) + 0.0
         return ghi - dni * self.beam_cosine, dni
 
     def neighbour(self, values: np.ndarray, lag: int) -> np.ndarray:
         """The trusted value `lag` steps earlier."""
-        return shifted(np.where(self.trusted, values, np.nan), lag)
+        return pd.Series(values).where(self.trusted).shift(lag).to_numpy()
 
     def mean_by(self, group: np.ndarray, values: np.ndarray) -> np.ndarray:
         """For each interval, the mean of `values` over the intervals of its group in which GHI is trusted."""
-        present = self.trusted
-        return (np.bincount(group, np.where(present, values, 0)) / np.maximum(np.bincount(group, present), 1))[group]
+        total, count = np.bincount(group, np.where(self.trusted, values, 0)), np.bincount(group, self.trusted)
+        return (total / np.maximum(count, 1))[group]
 
     @cached_property
     def daily_kt(self) -> np.ndarray:
@@ -96,8 +97,8 @@ class Sky:
     @cached_property
     def variability(self) -> np.ndarray:
         """Skartveit's sigma: the root mean square of rho's change from the intervals before and after."""
-        changes = ((self.rho - self.neighbour(self.rho, lag)) ** 2 for lag in (1, -1))
-        return np.sqrt(_mean_of_present(next(changes), next(changes), physical.typical_variability(self.rho) ** 2))
+        before, after = ((self.rho - self.neighbour(self.rho, lag)) ** 2 for lag in (1, -1))
+        return np.sqrt(_mean_of_present(before, after, physical.typical_variability(self.rho) ** 2))
 
     @cached_property
     def airmass(self) -> np.ndarray:
@@ -152,12 +153,6 @@ class Sky:
         if wrong.mean() > 0.02 or (name == "relative_humidity" and present.max() <= 1.1):
             raise InputError(f"{name} runs from {present.min():g} to {present.max():g}; give it as {unit}")
         return np.where((values < low) | (values > high), np.nan, values)
-
-
-def shifted(values: np.ndarray, lag: int) -> np.ndarray:
-    """The value `lag` steps earlier; NaN beyond the record."""
-    padded = np.pad(values, abs(lag), constant_values=np.nan)
-    return padded[abs(lag) - lag :][: values.size]
 
 
 def _mean_of_present(first: np.ndarray, second: np.ndarray, otherwise: np.ndarray) -> np.ndarray:

@@ -3,6 +3,7 @@
 import pandas as pd
 import xarray as xr
 
+from solarstats import metrics
 from solarstats.separation.models import MODELS, THESIS_MODELS
 from solarstats.studies.diffuse.steps import HIGH_DHI, TITLES, is_measured
 from solarstats.studies.formatting import counted, listed
@@ -90,9 +91,9 @@ def beside_graciosa(scores: pd.DataFrame, table: pd.DataFrame) -> str:
         f"{(ours['Bias'] < 0).sum()} of {len(ours)} do. Magarreiro gives no lowest sun, and no bin width for S."
     )
     if "kasten" in scores.index and scores.loc["kasten", "values"]:
-        kasten, brl = _rmse(table.dropna(subset="kasten"), "kasten"), _rmse(table.dropna(subset="kasten"), "brl")
+        ratio = scores.loc["kasten", "RMSE"] / metrics.rmse(table["brl"].where(table["kasten"].notna()), table["dhi"])
         text += (
-            f" Kasten, by far the worst there, has {kasten / brl:.1f} times the RMSE of BRL here, on the "
+            f" Kasten, by far the worst there, has {ratio:.1f} times the RMSE of BRL here, on the "
             f"{counted(scores.loc['kasten', 'values'], 'value')} with cloud cover."
         )
     return text
@@ -149,7 +150,3 @@ def calibration_elsewhere(sites: pd.DataFrame) -> str:
         f"calibration at all, the blend that `auto` picks has {blend.mean():.3f} of the best of those three on the "
         f"hourly records, and {blend.max():.3f} at worst."
     )
-
-
-def _rmse(table: pd.DataFrame, model: str) -> float:
-    return float(((table[model] - table["dhi"]) ** 2).mean() ** 0.5)

@@ -77,6 +77,7 @@ def run(
     station = average(screened, step, completeness)
     table = predict(station, max_zenith=max_zenith, table_7_1=table_7_1, extra_models=extra_models)
     table = add_calibrations(table, station, folds, seed)
+    ranking: Any = rank(table, "brl", seed)
     return {
         "station": station,
         "table": table,
@@ -85,16 +86,10 @@ def run(
         "distributions": distributions(table, bin_width),
         "by_cloud": score_by_cloud(table),
         "above_300": score_high_diffuse(table),
-        "ranking": rank(table, "brl", seed),
-        "summary": summarize(table, station.attrs["title"], step),
+        "ranking": ranking,
+        "summary": summarize(ranking, station.attrs["title"], step),
         "diffuse_share": diffuse_shares(table),
     }
-
-
-def list_models() -> pd.DataFrame:
-    """List every published model, with the steps that it was made for and what it uses."""
-    rows = {name: {"made for steps of": model.meant_for, "uses": model.uses} for name, model in MODELS.items()}
-    return pd.DataFrame(rows).T.rename_axis("model")
 
 
 def predict(
@@ -152,10 +147,8 @@ def add_calibrations(table: pd.DataFrame, station: xr.Dataset, folds: int = 12, 
     """
     if not is_measured(table):
         return table
-    added = {name: cross_validate(station, model, folds, seed) for model, name in calibration.CALIBRATED.items()}
-    if added["learned"].isna().all():
-        return table
-    return table.assign(brl_refitted=added["brl_refitted"], learned=added["learned"])
+    added = {calibration.CALIBRATED[model]: cross_validate(station, model, folds, seed) for model in ("brl", "learned")}
+    return table.assign(**added) if added["learned"].notna().any() else table
 
 
 def cross_validate(station: xr.Dataset, model: str = "learned", folds: int = 12, seed: int = 0) -> pd.Series:
@@ -263,12 +256,10 @@ def rank(table: pd.DataFrame, against: str = "brl", seed: int = 0) -> pd.DataFra
     return ranks.rename_axis("model").sort_values("ratio")
 
 
-def summarize(table: pd.DataFrame, record: str, step: str) -> pd.DataFrame | LeftOut:
-    """Put the headline results of a `table` in one row, under the title of its `record` and with its `step`."""
-    ranks = rank(table)
-    if isinstance(ranks, LeftOut):
-        return ranks
-    rmse = _scores(table)["RMSE"].reindex(["erbs", "dirint", "brl", "blend", "brl_refitted", "learned"])
+@passes_on_left_out
+def summarize(ranks: pd.DataFrame, record: str, step: str) -> pd.DataFrame:
+    """Put the headlines of the `ranks` against BRL in one row, under the title of the `record` and with its `step`."""
+    rmse = ranks["score"].reindex(["erbs", "dirint", "brl", "blend", "brl_refitted", "learned"])
     best = ranks.loc[ranks.index.intersection(THESIS_MODELS).drop("azores"), "ratio"].idxmin()
     row = {
         "step": step,

@@ -19,7 +19,6 @@ from solarstats.studies.gap_filling.gaps import Design, design
 from solarstats.studies.gap_filling.steps import (
     TITLES,
     beside_fill,
-    best_scores,
     clear_ratio,
     closure_skill,
     compare,
@@ -41,7 +40,6 @@ __all__ = [
     "TITLES",
     "Design",
     "beside_fill",
-    "best_scores",
     "clear_ratio",
     "closure_skill",
     "compare",

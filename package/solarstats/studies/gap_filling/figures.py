@@ -13,7 +13,7 @@ from solarstats.plots.records import calendar, local_time
 from solarstats.plots.style import AMBER, BLUE, DARK, GREEN, GREY, RED, WATTS, legend, panels, styled
 from solarstats.studies.gap_filling.gaps import REPORT_COUNTS, Design
 from solarstats.studies.gap_filling.steps import TITLES, published_rows
-from solarstats.timeseries.axis import HOUR, MINUTE, runs, step_of
+from solarstats.timeseries.axis import DAY, HOUR, MINUTE, runs, step_of
 
 _LONGEST_BAR = 10  # half-hours; longer gaps share the last bar
 
@@ -92,15 +92,13 @@ def plot_ranking(ranking: pd.DataFrame) -> Figure:
 def plot_by_bin(design: Design, rmse: pd.DataFrame) -> Figure:
     """Draw the `rmse` of `mean_scores` for linear and Stine, among the published ones for this kind of `design`."""
     (published, site), bins = published_rows(design), design.spans
+    published = published.query("metric == 'RMSE'").pivot(index=["method", "column"], columns="site", values="value")
     figure, axes = panels(1, 2, height=3.5, sharey=True)
+    place = np.arange(len(bins))
     for ax, method in zip(axes, ("linear", "stine"), strict=True):
-        theirs = published.query("metric == 'RMSE' and method == @method").pivot(
-            index="site", columns="column", values="value"
-        )
-        place = np.arange(len(bins))
-        for name, values in theirs[list(bins)].iterrows():
-            look = (AMBER, 7, f"Published, {site}", 3) if name == site else (GREY, 4, "Published, other sites", 2)
-            ax.plot(place - 0.12, values, "s", color=look[0], markersize=look[1], label=look[2], zorder=look[3])
+        theirs = published.loc[method].loc[list(bins)]
+        ax.plot(place - 0.12, theirs.drop(columns=site), "s", color=GREY, markersize=4, label="Published, other sites")
+        ax.plot(place - 0.12, theirs[site], "s", color=AMBER, markersize=7, label=f"Published, {site}")
         ax.plot(place + 0.12, rmse.loc[method, list(bins)], "o", color=BLUE, markersize=7, label="This record")
         ax.set_xticks(place, [f"{name}\n{span}" for name, span in bins.items()], fontsize=8)
         ax.set(title=TITLES[method], xlabel="Length of the gap (minutes)")
@@ -114,19 +112,15 @@ def plot_fill(trial: xr.Dataset) -> Figure:
     """Draw the fill of a `trial` of `fill_trial` over the hidden truth, where its interval is widest."""
     step = step_of(trial)
     days = 1.6 if step >= 10 * MINUTE else 0.6
-    trial = _stretch(trial, trial["ghi_high"] - trial["ghi_low"], round(days * 1440 / (step / MINUTE)))
+    trial = _stretch(trial, trial["ghi_high"] - trial["ghi_low"], round(days * DAY / step))
     figure, (ax,) = panels(height=3.6)
-    time, hidden = local_time(trial), trial["gap_minutes"].values > 0
-    # Lines run on to the measurement at each edge of a gap.
-    reach = np.convolve(hidden, [1, 1, 1], "same") > 0
-    ghi, truth = trial["ghi"].values, trial["truth"].values
-    low, high = (np.where(hidden, trial[name].values, ghi) for name in ("ghi_low", "ghi_high"))
-    ax.plot(time, np.where(hidden, np.nan, truth), color=DARK, linewidth=1, label="Measured")
-    ax.plot(
-        time, np.where(reach, truth, np.nan), color=GREEN, linewidth=1, marker="o", markersize=2, label="Hidden truth"
-    )
-    ax.plot(time, np.where(reach, ghi, np.nan), color=RED, linewidth=1.6, label="Filled")
-    ax.fill_between(time, low, high, where=reach, color=RED, alpha=0.18, linewidth=0, label="90 % interval")
+    time, hidden = local_time(trial), trial["gap_minutes"] > 0
+    gaps = trial.where(hidden.rolling(time=3, center=True, min_periods=1).max())  # with the measurement at each edge
+    low, high = (gaps[name].where(hidden, gaps["ghi"]) for name in ("ghi_low", "ghi_high"))
+    ax.plot(time, trial["truth"].where(~hidden), color=DARK, linewidth=1, label="Measured")
+    ax.plot(time, gaps["truth"], "o-", color=GREEN, linewidth=1, markersize=2, label="Hidden truth")
+    ax.plot(time, gaps["ghi"], color=RED, linewidth=1.6, label="Filled")
+    ax.fill_between(time, low, high, color=RED, alpha=0.18, linewidth=0, label="90 % interval")
     ax.set(ylabel=f"GHI ({WATTS})", xlabel="Mean solar time")
     legend(figure)
     return figure
@@ -137,16 +131,13 @@ def plot_margins(sites: pd.DataFrame) -> Figure:
     """Draw Stine's RMSE ratio against the clear ratio, for `sites`: rows of `summarize`, which it numbers in turn."""
     figure, (ax,) = panels(height=3.8)
     ax.axhline(1, color=GREY, linewidth=0.8)
-    for kind, colour, marker in (("satellite", AMBER, "s"), ("ground", BLUE, "o")):
-        rows = sites[sites["design"] == kind]
-        if len(rows):
-            reach = rows["stine_high"] - rows["stine_ratio"]
-            label = f"{kind.capitalize()} design"
-            ax.errorbar(rows["clear_ratio"], rows["stine_ratio"], reach, fmt=marker, color=colour, label=label)
+    for kind, rows in sites.groupby("design", sort=False):
+        colour, marker = (AMBER, "s") if kind == "satellite" else (BLUE, "o")
+        reach, label = rows["stine_high"] - rows["stine_ratio"], f"{kind.capitalize()} design"
+        ax.errorbar(rows["clear_ratio"], rows["stine_ratio"], reach, fmt=marker, color=colour, label=label)
     for number, row in enumerate(sites.itertuples(), start=1):
         ax.annotate(str(number), (row.clear_ratio, row.stine_ratio), (5, -3), textcoords="offset points", fontsize=8)
-    ax.set(xlabel="Sum of clear Kt over sum of cloudy Kt", ylabel="RMSE of Stine relative to linear")
-    ax.set_xscale("log")
+    ax.set(xlabel="Sum of clear Kt over sum of cloudy Kt", ylabel="RMSE of Stine relative to linear", xscale="log")
     ax.xaxis.set_major_formatter("{x:.3g}")
     ax.xaxis.set_minor_formatter("{x:.3g}")
     legend(figure)

@@ -21,7 +21,6 @@ BINS = {
     "ground": [(0, 30), (30, 60), (60, 90), (90, 120), (120, 150), (150, np.inf)],
 }
 _LEAST_REAL_GAPS = 30
-_LEAST_DAYS = 3
 _TRIES = 20  # random places to try for a gap before the free ones are listed
 
 
@@ -41,8 +40,8 @@ class Design:
         As they were given, or as they were chosen.
     counts, real_counts
         Numbers of gaps by length in half-hours: those that artificial gaps are drawn from, and the record's own.
-    bins, bin_titles
-        The published bins of gap length: as ranges of minutes, and as text.
+    bins, spans, bin_titles
+        The published bins of gap length: as ranges of minutes, as text, and as text after each bin's name.
     """
 
     station: xr.Dataset
@@ -106,38 +105,30 @@ def design(station: xr.Dataset, keep_night: bool | None = None, gap_lengths: str
     if keep_night not in (None, True, False):
         raise InputError(f"keep_night is {keep_night!r}; give true, false or none")
     with prefix_errors(station.attrs.get("title", "the station")):
-        return _design(station, keep_night, gap_lengths)
+        check_station(station)
+        step = step_of(station)
+        if step > HOUR:
+            raise InputError(f"the experiment needs a step of 1 hour or less, not {describe(step)}; use fill instead")
+        kind = "satellite" if step >= HALF_HOUR else "ground"
+        keep_night = kind == "satellite" if keep_night is None else keep_night
 
+        sun = solar.geometry(station)
+        station = checks.without_flagged(station.assign(ghi=station["ghi"].copy(data=checks.plausible(station, sun))))
+        day = sun["zenith"] <= MAX_ZENITH
+        kt = solar.clearness_index(station, MAX_ZENITH)
+        if np.unique(sun["solar_day"][kt.notnull()]).size < 3:
+            raise InputError("the experiment needs daylight values on 3 days or more; give a longer record")
+        kt = kt.where(day, 0.0) if keep_night else kt[day]
 
-def _design(station: xr.Dataset, keep_night: bool | None, gap_lengths: str) -> Design:
-    check_station(station)
-    step = step_of(station)
-    if step > HOUR:
-        raise InputError(f"the experiment needs a step of 1 hour or less, not {describe(step)}; use fill instead")
-    kind = "satellite" if step >= HALF_HOUR else "ground"
-    keep_night = kind == "satellite" if keep_night is None else keep_night
-
-    sun = solar.geometry(station)
-    station = checks.without_flagged(station.assign(ghi=station["ghi"].copy(data=checks.plausible(station, sun))))
-    day = sun["zenith"] <= MAX_ZENITH
-    kt = solar.clearness_index(station, MAX_ZENITH)
-    if np.unique(sun["solar_day"][kt.notnull()]).size < _LEAST_DAYS:
-        raise InputError(f"the experiment needs daylight values on {_LEAST_DAYS} days or more; give a longer record")
-    kt = kt.where(day, 0.0) if keep_night else kt[day]
-
-    real = count_lengths(kt.isnull().values, step)
-    if gap_lengths == "auto":
-        gap_lengths = "record" if kind == "satellite" and real.sum() >= _LEAST_REAL_GAPS else "report"
-    if gap_lengths == "record" and real.empty:
-        raise InputError("the record has no gaps to take lengths from; set gap_lengths to report")
+        _, lengths = runs(kt.isnull().values)
+        half_hours = np.ceil(lengths * (step / HALF_HOUR) - 1e-9).astype(int)
+        real = pd.Series(half_hours).value_counts().sort_index()
+        if gap_lengths == "auto":
+            gap_lengths = "record" if kind == "satellite" and real.sum() >= _LEAST_REAL_GAPS else "report"
+        if gap_lengths == "record" and real.empty:
+            raise InputError("the record has no gaps to take lengths from; set gap_lengths to report")
     counts = real if gap_lengths == "record" else REPORT_COUNTS
     return Design(station, kt, kind, keep_night, gap_lengths, counts, real)
-
-
-def count_lengths(missing: np.ndarray, step: pd.Timedelta) -> pd.Series:
-    """The number of gaps by their length in half-hours, rounded up."""
-    _, lengths = runs(missing)
-    return pd.Series(np.ceil(lengths * (step / HALF_HOUR) - 1e-9).astype(int)).value_counts().sort_index()
 
 
 def draw_lengths(counts: pd.Series, number: int, step: pd.Timedelta, rng: np.random.Generator) -> np.ndarray:

@@ -112,12 +112,7 @@ def beside_published(design: Design, rmse: pd.DataFrame) -> str:
             f"one-minute measurements at {site}, where they scored only linear and Stine interpolation. Their Bin 6 is "
             "in doubt at every ground site, as the book's ledger explains."
         )
-    text += (
-        "\n\nThe tables give our mean over the seeds, and in brackets the figure of Denhard et al. "
-        f"({tables}) for {source} The records differ, so compare the patterns and not the "
-        "digits. Bold marks our best in each bin. The mean bias error (MBE) is imputed minus true. MAE % and MBE % "
-        "divide by the mean true Kt, but RMSE % divides by its root mean square."
-    )
+    text += f"\n\nThe figures in brackets below are those of Denhard et al. ({tables}) for {source}"
     return f"{text} † marks a probable misprint: see the book's ledger." if printed["reason"].count() else text
 
 
@@ -129,14 +124,6 @@ def dropped(ranks: pd.DataFrame, design: Design) -> str:
     if design.keep_night:
         text += " These ratios count the nights, so they cannot be set beside that of `fill`."
     return text
-
-
-def clear_ratio(ratio: float) -> str:
-    return (
-        "Denhard et al. also ask whether the winner depends on how sunny a record is, measured as the sum of clear Kt "
-        "over the sum of cloudy Kt (0.459 for their satellite series, 0.716 on the ground). Taking *clear* as at least "
-        f"0.9 of the modelled clear sky, that ratio is **{ratio:.2f}** here."
-    )
 
 
 @passes_on_left_out
@@ -190,10 +177,7 @@ def clear_sky_link(sites: pd.DataFrame) -> str:
     text += f"{link if p < 0.05 else 'which is no evidence of a link'}. "
     if ground["stine_ratio"].min() > satellite["stine_ratio"].max():
         text += "Stine does worse on every ground record than on any satellite one, however sunny. "
-    return text + (
-        "The two designs also differ in their step: Stine extends the slope at a gap's edge, and between close "
-        "measurements that slope is often one passing cloud."
-    )
+    return text.strip()
 
 
 def fill_elsewhere(sites: pd.DataFrame) -> str:

@@ -196,12 +196,6 @@ def mean_scores(scores: pd.DataFrame) -> dict[str, pd.DataFrame]:
     return {metric: means[metric].unstack().loc[scores.index.unique("method")] for metric in METRICS}
 
 
-def best_scores(means: pd.DataFrame) -> pd.DataFrame:
-    """Mark the best method in each bin of `means`, which is one table of `mean_scores`."""
-    sizes = means.abs().round(5)
-    return sizes == sizes.min()
-
-
 def published_scores(design: Design, metric: str = "RMSE") -> pd.DataFrame:
     """Return one `metric` by method and bin, as text, as Denhard et al. (2021) print it for this kind of `design`.
 
@@ -268,16 +262,16 @@ def fill_skill(trials: Sequence[xr.Dataset]) -> pd.DataFrame:
         "1 to 2 hours": (minutes > 60) & (minutes <= 120),
         "Over 2 hours": minutes > 120,
     }
-    rows = {
-        name: {
+    rows = {}
+    for name, chosen in groups.items():
+        part = kt[chosen.to_numpy()]
+        rows[name] = {
             "values": len(part),
             "linear RMSE": metrics.rmse(part["linear"], part["truth"]),
             "fill RMSE": metrics.rmse(part["ghi"], part["truth"]),
             "coverage %": 100 * metrics.coverage(part["ghi_low"], part["ghi_high"], part["truth"]),
             "interval width": (part["ghi_high"] - part["ghi_low"]).mean(),
         }
-        for name, part in ((name, kt[chosen.to_numpy()]) for name, chosen in groups.items())
-    }
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("gaps")
     table.insert(3, "ratio", table["fill RMSE"] / table["linear RMSE"])
     return table

@@ -18,14 +18,12 @@ from solarstats.studies.one_place.steps import (
     transposition_factors,
     yearly_yields,
 )
-from solarstats.studies.site.figures import plot_components, plot_record
-from solarstats.studies.site.steps import component_means, split
+from solarstats.studies.site.steps import split
 
 __all__ = [
     "collect_errors",
     "compare_models",
     "compare_splits",
-    "component_means",
     "correct_models",
     "daily_ghi",
     "estimate_yield",
@@ -33,10 +31,8 @@ __all__ = [
     "load",
     "mean_yield",
     "plot_budget",
-    "plot_components",
     "plot_cycles",
     "plot_longest_gap",
-    "plot_record",
     "plot_years",
     "regrid_models",
     "regridding_error",

@@ -239,10 +239,10 @@ def compare_models(
 
     The raw `projections`, with the same `factors` and `performance_ratio`, give its bias against the yield of `today`.
     """
-    before = pd.Series(
-        {name: mean_yield(p.raw_baseline, factors, performance_ratio) for name, p in projections.items()}
-    )
-    after = pd.Series({name: mean_yield(p.raw_future, factors, performance_ratio) for name, p in projections.items()})
+    before, after = pd.Series(dtype=float), pd.Series(dtype=float)
+    for name, projection in projections.items():
+        before[name] = mean_yield(projection.raw_baseline, factors, performance_ratio)
+        after[name] = mean_yield(projection.raw_future, factors, performance_ratio)
     columns = {
         "Raw bias %": 100 * before / today - 100,
         "Baseline": baseline.mean(),
