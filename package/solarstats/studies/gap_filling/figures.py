@@ -97,7 +97,7 @@ def plot_by_bin(design: Design, rmse: pd.DataFrame) -> Figure:
     place = np.arange(len(bins))
     for ax, method in zip(axes, ("linear", "stine"), strict=True):
         theirs = published.loc[method].loc[list(bins)]
-        ax.plot(place - 0.12, theirs.drop(columns=site), "s", color=GREY, markersize=4, label="Published, other sites")
+        ax.plot(place - 0.12, theirs.drop(columns=site), "s", color=GREY, markersize=4, label="Published elsewhere")
         ax.plot(place - 0.12, theirs[site], "s", color=AMBER, markersize=7, label=f"Published, {site}")
         ax.plot(place + 0.12, rmse.loc[method, list(bins)], "o", color=BLUE, markersize=7, label="This record")
         ax.set_xticks(place, [f"{name}\n{span}" for name, span in bins.items()], fontsize=8)
