@@ -97,10 +97,9 @@ def periods(members: Mapping[str, xr.DataArray], baseline: Any, future: Any) -> 
     length = min(20, years.size // 2)
     usual = np.isin(_USUAL_BASELINE, years).all() and years[-length] > _USUAL_BASELINE[1]
     defaults = _USUAL_BASELINE if usual else (years[0], years[length - 1]), (years[-length], years[-1])
-    return (
-        calendars.spans(defaults[0] if baseline is None else baseline, "baseline")[0],
-        calendars.spans(defaults[1] if future is None else future, "future")[0],
-    )
+    past = calendars.spans(defaults[0] if baseline is None else baseline, "baseline")[0]
+    later = calendars.spans(defaults[1] if future is None else future, "future")[0]
+    return (past[0], past[1]), (later[0], later[1])
 
 
 def project(
