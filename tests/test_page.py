@@ -6,6 +6,7 @@ from markdown_it import MarkdownIt
 from solarstats import page
 from solarstats.plots.style import panels
 from solarstats.studies import LeftOut
+from solarstats.studies.formatting import literal
 
 HOSTILE = "=<script>x</script> [a](b) *c* `d`"
 
@@ -21,7 +22,7 @@ def shown(monkeypatch, tmp_path):
 
 
 def test_a_users_text_stays_text_in_markdown():
-    tokens = MarkdownIt().parseInline(page.literal(HOSTILE))[0].children
+    tokens = MarkdownIt().parseInline(literal(HOSTILE))[0].children
     assert [(token.type, token.content) for token in tokens] == [("text", HOSTILE)]
 
 

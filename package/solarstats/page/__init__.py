@@ -8,6 +8,5 @@ JupyterLab or under plain papermill they are only shown. In place of a result th
 from solarstats.page.provenance import faults, inventory, origin, source
 from solarstats.page.showing import figure, notes, text
 from solarstats.page.tables import beside, parameters, ranking, save, table
-from solarstats.studies.formatting import literal
 
 __all__ = ["beside", "figure", "inventory", "notes", "parameters", "ranking", "save", "source", "table", "text"]

@@ -169,10 +169,8 @@ def _frames(
     shape = (extent[3] - extent[2]) / (extent[1] - extent[0]) / (1 if wide else np.cos(np.radians(middle[1])))
     columns = min(columns, count)
     rows = math.ceil(count / columns)
-    figure = Figure(
-        figsize=(8, 0.6 * (not bars) + rows * (0.3 + 0.6 * bars + min(7.6 / columns * shape, tallest))),
-        layout="constrained",
-    )
+    row = 0.3 + min(7.6 / columns * shape, tallest)  # in inches, with its title
+    figure = Figure(figsize=(8, rows * (row + 0.8) if bars else rows * row + 0.6), layout="constrained")
     return figure, [figure.add_subplot(rows, columns, n + 1, projection=projection) for n in range(count)], extent
 
 
