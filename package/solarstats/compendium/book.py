@@ -34,7 +34,8 @@ def build(out: Path, strict: bool, progress: batch.Progress, source: Path = bund
         )
         for page in planned:
             pages.write(page, staged)
-        reference.write(staged / "reference/api")
+        if (staged / "reference").is_dir():
+            reference.write(staged / "reference/api")
         stamp = f"{files_digest(staged.rglob('*'))} {source_digest()} {metadata.version('jupyter-book')}\n"
         if not _is_current(out, stamp):
             progress("Jupyter Book", 0, 1)
