@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 from scipy import stats
 
-from solarstats import bias
+from solarstats import bias, metrics
 from solarstats.errors import InputError, deduplicate_warnings, prefix_errors, warn
 from solarstats.projection.means import by_period, monthly, period_means, pv_yield
 from solarstats.solar import transposition
@@ -81,7 +81,7 @@ def adapt(long: xr.DataArray, record: xr.DataArray) -> tuple[xr.DataArray, str, 
     fold = np.arange(y.size) * _FOLDS // y.size
     fitted = np.concatenate([np.polyval(line(fold != each), x[fold == each]) for each in range(_FOLDS)]).clip(0)
     rows = {
-        name: {"days": y.size, "bias": np.mean(values - y), "RMSE": np.sqrt(np.mean((values - y) ** 2))}
+        name: {"days": y.size, "bias": metrics.mbe(values, y), "RMSE": metrics.rmse(values, y)}
         for name, values in {"before": x, "after": fitted}.items()
     }
     days = bias.fit(record, long, "linear").apply(long) if method == "linear" else long * line(slice(None))[0]
@@ -97,10 +97,9 @@ def periods(members: Mapping[str, xr.DataArray], baseline: Any, future: Any) -> 
     length = min(20, years.size // 2)
     usual = np.isin(_USUAL_BASELINE, years).all() and years[-length] > _USUAL_BASELINE[1]
     defaults = _USUAL_BASELINE if usual else (years[0], years[length - 1]), (years[-length], years[-1])
-    return (
-        calendars.spans(defaults[0] if baseline is None else baseline, "baseline")[0],
-        calendars.spans(defaults[1] if future is None else future, "future")[0],
-    )
+    past = calendars.spans(defaults[0] if baseline is None else baseline, "baseline")[0]
+    later = calendars.spans(defaults[1] if future is None else future, "future")[0]
+    return (past[0], past[1]), (later[0], later[1])
 
 
 def project(

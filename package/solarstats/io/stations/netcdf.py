@@ -85,7 +85,7 @@ def _arm_record(file: xr.Dataset, options: Options) -> Record:
         lon=lon,
         altitude=altitude,
         label=_arm_label(file) if names else "instant",
-        units={ours: file[name].attrs.get("units", "W/m2") for name, ours in names.items()},
+        units={ours: file[name].attrs.get("units", "W/m2") for ours, name in names.items()},
     )
 
 

@@ -74,7 +74,8 @@ def table_of(text: str, options: Options) -> Table:
         return _with_joined_header(table, named)
     if re.match(r"\s*[\[{]\s*[\"{\[]", text):
         raise NoRecord("is JSON of no provider that we know; export it as CSV")
-    if table := find_table(text, lambda cells: all(re.match(r"\W*[^\W\d]", cell) for cell in cells)):
+    table = find_table(text, lambda cells: all(re.match(r"\W*[^\W\d]", cell) for cell in cells))
+    if table and (table.separator != " " or table.cells.iloc[:5, -1].str.contains("[0-9]").all()):  # and not prose
         if named:
             raise NoRecord(str(unknown("column", next(iter(options.columns.values())), table.header)))
         raise NoRecord(f"has no ghi column among {some_of(table.header)}; name it with columns (--column ghi=NAME)")
@@ -132,15 +133,16 @@ def from_table(table: Table, options: Options) -> Record:
     labels = [headers.label_of(header[at]) for at in times.values()]
     if edges:
         labels.append("start")
-    about = notes.place_and_zone(table) | {"label": next(filter(None, labels), None)}
+    about: dict[str, Any] = notes.place_and_zone(table) | {"label": next(filter(None, labels), None)}
     about["tz"] = next(filter(None, zones), about.get("tz"))
+    about |= _constants(header, cells)
     return Record(
         pd.DataFrame(values, index=index),
         source="CSV",
         units=stated,
         offsets=varying,
         headers={name: header[at] for name, at in (times | found).items() if name in times or name in values},
-        **about | _constants(header, cells),
+        **about,
     )
 
 
