@@ -1,9 +1,10 @@
 PYTHON ?= python3
 BENCH ?= peers scale reading everyday quantile_mapping
+LOWEST ?= .venv/lowest
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: book data test browse lab lint bench constraints
+.PHONY: book data test lowest browse lab lint bench constraints
 
 book: $(READY)
 	$(BIN)/solarstats book --out book/_build/html $(FLAGS)
@@ -13,6 +14,13 @@ data: $(READY)
 
 test: $(READY)
 	$(BIN)/pytest -n auto $(FLAGS)
+
+# The core tests, on the oldest versions that pyproject.toml allows.
+lowest: $(READY)
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip install --quiet --python $(LOWEST)/bin/python --resolution lowest-direct --only-binary :all: --editable .
+	$(BIN)/uv pip install --quiet --python $(LOWEST)/bin/python --constraint constraints.txt hypothesis pytest pytest-xdist
+	$(LOWEST)/bin/pytest -n auto @tests/core.txt $(FLAGS)
 
 # Tests the book that `make book` left, in Chromium.
 browse: $(READY)

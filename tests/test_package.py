@@ -1,3 +1,4 @@
+import ast
 import os
 import re
 import subprocess
@@ -34,6 +35,32 @@ def test_the_workflow_calls_only_what_the_makefile_has_and_publishes_what_it_bui
     assert all(f"\n{target}:" in makefile for target in targets)
     assert targets.index("data") < targets.index("book") < targets.index("browse")
     assert f"--out {steps[-1]['with']['path']} " in makefile
+
+
+def test_the_core_tests_are_there():
+    names = (bundle.ROOT / "tests/core.txt").read_text().splitlines()
+    for path, _, test in (name.partition("::") for name in names):
+        assert (bundle.ROOT / path).exists()
+        assert not test or f"def {test}(" in (bundle.ROOT / path).read_text(encoding="utf-8")
+
+
+def test_no_text_is_read_or_written_in_the_systems_own_encoding():
+    """That is UTF-8 on Linux and macOS, and a code page on Windows."""
+    position = {"read_text": 0, "write_text": 1}
+    lacking = [
+        f"{path.name}:{call.lineno}"
+        for path in bundle.PACKAGE.rglob("*.py")
+        for call in ast.walk(ast.parse(path.read_bytes()))
+        if isinstance(call, ast.Call) and isinstance(call.func, ast.Attribute) and call.func.attr in position
+        if len(call.args) == position[call.func.attr] and "encoding" not in {each.arg for each in call.keywords}
+    ]
+    assert lacking == []
+
+
+def test_output_that_a_code_page_cannot_hold_is_escaped(tmp_path):
+    environment = os.environ | {"PYTHONIOENCODING": "cp1252", "SOLARSTATS_DATA": str(tmp_path / "Łódź")}
+    command = [sys.executable, "-m", "solarstats", "data", "list"]
+    assert rb"\u0141" in subprocess.run(command, env=environment, capture_output=True, check=True).stdout
 
 
 def test_the_readme_links_to_files_that_are_there():

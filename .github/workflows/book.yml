@@ -1,4 +1,4 @@
-# Builds the book on all the public data, and publishes it to GitHub Pages.
+# Tests the package on three systems, builds the book on all the public data, and publishes it to GitHub Pages.
 name: Book
 
 on:
@@ -14,6 +14,24 @@ concurrency:
   group: book-${{ github.ref }}
 
 jobs:
+  package:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-latest, macos-latest, windows-latest]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
+        with:
+          python-version: "3.13"
+      - run: python -m pip install --constraint constraints.txt ".[dev]"
+      - run: python -m solarstats run gap-filling --out results
+      - run: python -m pytest -n auto "@tests/core.txt"
+        env:
+          PYTHONUTF8: "1" # for the files that the tests write; the step above runs without it
+
   build:
     runs-on: ubuntu-latest
     timeout-minutes: 60
@@ -21,20 +39,21 @@ jobs:
       SOLARSTATS_DATA: ${{ github.workspace }}/.public-data
       SOLARSTATS_REQUIRE_DATA: "1"
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
-      - uses: actions/cache@v4
+      - uses: actions/cache@v6
         with:
           path: .public-data
           key: data-${{ hashFiles('data/files.csv') }}
       - run: make data
       - run: make lint
       - run: make test
+      - run: make lowest
       - run: make book FLAGS=--strict
       - run: make browse
-      - uses: actions/upload-pages-artifact@v3
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: book/_build/html
 
@@ -50,4 +69,4 @@ jobs:
       url: ${{ steps.deployment.outputs.page_url }}
     steps:
       - id: deployment
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5

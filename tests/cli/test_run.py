@@ -64,8 +64,8 @@ def test_the_notebook_runs_whole_under_plain_papermill_and_writes_nothing_else()
         (["gap-filling", "-p", "seeds", "many"], "give a value like 10"),
         (["gap-filling", "-p", "seeds"], "needs a name and a value"),
         (["gap-filling", "-p", "data", "absent.csv"], "absent.csv: no such file"),
-        (["gap-filling", "-f", "<b>roof.csv"], "roof.csv: "),
-        (["gap-filling", "-p", "data", "<b>roof.csv"], "roof.csv: does not say enough"),
+        (["gap-filling", "-f", ROOF], "roof.csv: "),
+        (["gap-filling", "-p", "data", ROOF], "roof.csv: does not say enough"),
     ],
 )
 def test_bad_input_gets_one_line_and_no_output(cli, arguments, message):
@@ -80,7 +80,7 @@ def test_a_teachers_edited_copy_runs_by_its_path_and_is_never_replaced(cli):
     notebook.cells.append(nbformat.v4.new_code_cell('page.save(table[["erbs"]].head(), "mine")'))
     nbformat.write(notebook, "My lesson.ipynb")
     before = Path("My lesson.ipynb").read_bytes()
-    command = ["run", "My lesson.ipynb", "-p", "data", "<b>roof.csv", "-p", "lat", "38.7", "-p", "lon", "-9.1"]
+    command = ["run", "My lesson.ipynb", "-p", "data", ROOF, "-p", "lat", "38.7", "-p", "lon", "-9.1"]
     command += ["-p", "label", "instant", "--out"]
     assert cli(*command, "results")[0] == 0
     assert len(pd.read_csv("results/tables/mine.csv")) == 5

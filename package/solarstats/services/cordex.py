@@ -77,7 +77,8 @@ def _piece(route: str, member: str, edges: list[float], wanted: range) -> xr.Dat
     for name in (".zgroup", *(f"{array}/{kind}" for array in ("rsds", *_AXES) for kind in (".zarray", ".zattrs"))):
         with atomic.replacing(mirror / name) as scratch:
             scratch.write_text(
-                json.dumps({key: value for key, value in about[name].items() if key not in ("bounds", "coordinates")})
+                json.dumps({key: value for key, value in about[name].items() if key not in ("bounds", "coordinates")}),
+                encoding="utf-8",
             )
     for axis in _AXES:
         _mirror(route, axis, about, [range(about[f"{axis}/.zarray"]["shape"][0])], required=True)
