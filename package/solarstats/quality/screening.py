@@ -167,7 +167,7 @@ class _Screening:
             # A small error that the sensor always had is a matter of calibration, which its owner can correct.
             unusable = found["changed"] | (found["error"].abs() > _UNUSABLE)
             if not self.given["dni"].any():  # then a DHI that is a little low may be a beam through thin cloud
-                unusable &= ~found["error"].between(-_GROSS, 0)
+                unusable &= ~found["error"].between(-_UNUSABLE, 0)
             found["removed"] = np.where(unusable, "the period", "nothing")
             for period in found.itertuples():
                 rows = self._during(period.first, period.last)
