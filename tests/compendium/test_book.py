@@ -1,3 +1,4 @@
+import nbformat
 import pytest
 import yaml
 
@@ -16,7 +17,11 @@ absent: {notebook: notebooks/s.ipynb, title: Not here, parameters: {data: dtu-20
 
 def notebook(source, code):
     cells = code, "#lesson\nprint('only in the ' + 'chapter')"
-    write_notebook(source.parent / "notebooks/s.ipynb", *cells, parameters="size = 1\ndata = None", data=["data"])
+    path = source.parent / "notebooks/s.ipynb"
+    write_notebook(path, *cells, "print('the ' + 'answer')", parameters="size = 1\ndata = None", data=["data"])
+    written = nbformat.read(path, 4)
+    written.cells[-1].metadata.tags = ["remove-input", "answer"]
+    nbformat.write(written, path)
 
 
 @pytest.fixture
@@ -48,7 +53,9 @@ def test_building_rebuilding_and_failing(source, tmp_path):
     assert tasks == {"chapter", "case", "Jupyter Book"}
     chapter, case, absent = ((out / f"{name}.html").read_text() for name in ("chapter", "case", "absent"))
     assert "only in the chapter" in chapter
-    assert "777" in case
+    assert case.count("the answer") == 1
+    assert case.index("the answer") < case.index(">777")
+    assert ">111<" in case  # its code is on the page
     assert "only in the" not in case
     assert "dtu-2016" in absent
     good = contents()

@@ -59,18 +59,39 @@ def write(page: Page, folder: Path) -> None:
     notebook = nbformat.read(page.run.folder / page.run.study.path.name, 4)
     notebook.metadata.pop("papermill", None)
     notebook.cells = with_answer_first(notebook.cells)
+    if not page.run.lesson:
+        notebook.cells = _folded(notebook.cells)
     if page.title:
         notebook.cells[0].source = re.sub(r"^.*", f"# {page.title}", notebook.cells[0].source)
     for cell in notebook.cells:
         tags = cell.metadata.setdefault("tags", [])
         if cell.cell_type == "markdown":
             cell.source = re.sub(r"(?<=\d) %", "\N{NO-BREAK SPACE}%", cell.source)
-        elif not page.run.lesson and not {"remove-input", "remove-cell", "hide-input"} & set(tags):
-            tags.append("hide-input")  # a case has no prose to explain its code
-        if "hide-cell" in tags or {"parameters", "injected-parameters"} & set(tags):
+        elif {"hide-input", "hide-output"} <= set(tags):  # one fold holds both
+            cell.metadata["tags"] = ["hide-cell"] if cell.outputs else ["hide-input"]
+            if not cell.outputs:
+                cell.metadata.pop("mystnb", None)
+        elif "hide-cell" in tags or {"parameters", "injected-parameters"} & set(tags):
             what = "solution" if "hide-cell" in tags else "defaults" if "parameters" in tags else "case's parameters"
             cell.metadata.setdefault("mystnb", {})["code_prompt_show"] = f"Show the {what}"
         for output in cell.get("outputs", []):
             if alt := output.get("metadata", {}).get("image/png", {}).get("alt"):
                 cell.metadata.setdefault("mystnb", {})["image"] = {"alt": alt}
     nbformat.write(notebook, target.with_name(f"{target.name}.ipynb"))
+
+
+def _folded(cells: list[nbformat.NotebookNode]) -> list[nbformat.NotebookNode]:
+    """A case has no prose to explain its code, so all of that is folded. A cell with no output joins the next."""
+    result: list[nbformat.NotebookNode] = []
+    joins_next = False
+    for cell in cells:
+        tags = set(cell.metadata.get("tags", []))
+        is_code = cell.cell_type == "code" and not {"remove-input", "remove-cell"} & tags
+        if is_code:
+            cell.metadata["tags"] = sorted(tags | {"hide-input"})
+        if is_code and joins_next:
+            cell.source = f"{result.pop().source}\n\n{cell.source}"
+        is_plain = is_code and not {"parameters", "injected-parameters"} & tags
+        joins_next = is_plain and not cell.outputs
+        result.append(cell)
+    return result

@@ -50,7 +50,12 @@ def with_answer_first(cells: list[NotebookNode]) -> list[NotebookNode]:
     if not answers:
         return cells
     first = next((at for at, cell in enumerate(cells) if cell.cell_type == "markdown" and cell.source[:3] == "## "), 1)
-    moved = new_code_cell(id="answer", metadata={"tags": ["remove-input"]}, outputs=answers[0].outputs)
+    moved = new_code_cell(
+        "# The answer is worked out at the end.",
+        id="answer",
+        metadata={"tags": ["remove-input"]},
+        outputs=answers[0].outputs,
+    )
     emptied = new_code_cell(answers[0].source, id=answers[0].id, metadata={"tags": ["remove-cell"]})
     rest = [emptied if cell is answers[0] else cell for cell in cells]
     return [*rest[:first], moved, *rest[first:]]
