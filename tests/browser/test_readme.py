@@ -8,7 +8,7 @@ import re
 import pandas as pd
 import pytest
 
-from solarstats import bundle
+from solarstats._runtime import bundle
 from solarstats.compendium import pages
 from solarstats.compendium.results import Results
 from solarstats.datasets.tables import benchmark
