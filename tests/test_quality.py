@@ -79,3 +79,21 @@ def test_rounded_values_and_a_steady_offset_at_night_are_no_code(step):
     frame = (weather(days=30, step="1min")[["ghi"]] / step).round() * step
     station = ss.from_pandas(frame.where(frame > 0, -7.0).mask(frame.eq(0) & (step > 1), 0), **LISBON, label="instant")
     assert checks.doubts(station, ss.solar.geometry(station)) == []
+
+
+@pytest.mark.parametrize(
+    ("rows", "value", "words"),
+    [
+        (100_083, 2500, "1 GHI value is impossible"),
+        (-1, 900, "impossible"),
+        (slice(730, None, 28_800), 999.9, "a code"),
+    ],
+)
+def test_the_quick_look_at_a_long_record_misses_no_single_fault(rows, value, words):
+    day = weather(days=1, step="1min", start="2021-06-21", cloud=0.2)["ghi"].to_numpy()
+    time = pd.date_range("2021-04-10", periods=141 * 1440 - 7, freq="min", tz="UTC")
+    ghi = pd.Series(np.resize(day, time.size) * np.random.default_rng(0).uniform(0.3, 0.7, time.size), time)
+    assert checks.looks_right(ss.from_pandas(ghi, **LISBON, label="instant"))
+    ghi.iloc[rows] = value
+    with pytest.warns(ss.DataWarning, match=words):
+        ss.from_pandas(ghi, **LISBON, label="instant")

@@ -1,12 +1,14 @@
 """Checks of a record against the sun, and an account of its gaps."""
 
+from functools import reduce
+
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from solarstats import solar
 from solarstats.quality import timeshifts
-from solarstats.timeseries.axis import DAY, HOUR, runs, step_of
+from solarstats.timeseries.axis import DAY, HOUR, MINUTE, runs, step_of, with_step
 
 LOWEST_POSSIBLE = -50.0  # W/m2; a thermopile reads a little below zero at night, never this far
 _NINES = (-9, -9.9, -9.99, 99.9, 99.99, 999, 999.9, 999.99)  # codes for a gap that could also be measurements
@@ -44,6 +46,32 @@ def without_flagged(station: xr.Dataset) -> xr.Dataset:
         return station
     flagged = station["fill_flag"] > 0
     return station.assign({name: station[name].where(~flagged) for name in ("ghi", "dni", "dhi") if name in station})
+
+
+def looks_right(station: xr.Dataset) -> bool:
+    """A quick look at a long record of minutes, through each quarter of an hour's least, middle and greatest value.
+
+    False means only that `doubts` has to look at every value.
+    """
+    every = 15 * MINUTE // step_of(station)
+    if station.sizes["time"] < 200_000 or every < 5 or "ghi" not in station:
+        return False
+    blocks, rest = divmod(station.sizes["time"], every)
+    sample = station.isel(time=slice(every // 2, blocks * every, every)).assign_attrs(label="instant")
+    sample = with_step(sample, every * step_of(station))
+    sun, ghi = solar.geometry(sample), station["ghi"].values
+    for extreme in (np.fmin, np.fmax):
+        values = reduce(extreme, (ghi[at : blocks * every : every] for at in range(every)))
+        if (np.isnan(plausible(sample.assign(ghi=("time", values)), sun)) != np.isnan(values)).any():
+            return False
+    end = station.isel(time=slice(-rest - every, None))
+    if (np.isnan(plausible(end, solar.geometry(end))) != end["ghi"].isnull().values).any():
+        return False
+    zenith = np.repeat(sun["zenith"].values, every)
+    coded = any(
+        _codes(station[name].values[: zenith.size], zenith) for name in ("ghi", "dni", "dhi") if name in station
+    )
+    return not coded and not doubts(sample, sun)
 
 
 def doubts(station: xr.Dataset, sun: xr.Dataset) -> list[str]:
@@ -99,7 +127,9 @@ def doubts(station: xr.Dataset, sun: xr.Dataset) -> list[str]:
 def _codes(values: np.ndarray, zenith: np.ndarray) -> list[tuple[float, int]]:
     """Values that stand out by how often they repeat, and are all nines or come by night as by day; with counts."""
     levels, counts = np.unique(values[np.abs(values) > 0], return_counts=True)
-    suspect = np.isin(levels, values[zenith > 96]) & np.isin(levels, values[zenith < 75]) & (np.abs(levels) > 5)
+    suspect = np.isin(levels, values[(zenith > 96) & (np.abs(values) > 5)])
+    if suspect.any():
+        suspect &= np.isin(levels, values[zenith < 75])
     # A logger that rounds repeats every value, so each is set against those within a step or so of it.
     reach, found = max(1.5 * np.diff(levels).min(initial=30), 1), []
     for at in np.flatnonzero((suspect | np.isin(levels, _NINES)) & (counts > _REPEATS)):

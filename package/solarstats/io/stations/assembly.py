@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import timezone
 from typing import Any
 
 import numpy as np
@@ -54,8 +55,10 @@ def assemble(records: Sequence[Record], names: Sequence[str], options: Options) 
         if step < DAY:
             attrs |= {"label": label, **_clock(records, frames)}
             frames = [frame.tz_convert(frames[0].index.tz) for frame in frames]
-        frame = odd_rows.on_even_stamps(pd.concat(frames).sort_index(kind="stable"), step)
-        frame = _with_absent_steps(_without_repeats(frame, step), step)
+        frame = pd.concat(frames) if len(frames) > 1 else frames[0]
+        if not _is_even(frame.index, step) or len(frame) > MAX_STEPS:
+            frame = odd_rows.on_even_stamps(frame.sort_index(kind="stable"), step)
+            frame = _with_absent_steps(_without_repeats(frame, step), step)
     time = frame.index if step == DAY else frame.index.tz_convert(None) + LABELS[label] * step
 
     station = xr.Dataset(coords={"time": time.to_numpy("datetime64[ns]"), **coordinates}, attrs=attrs)
@@ -68,8 +71,9 @@ def assemble(records: Sequence[Record], names: Sequence[str], options: Options) 
         if parts := [record.frame[name].tz_convert(None) for record in weather if name in record.frame]:
             values = _onto_intervals(pd.concat(parts).groupby(level=0).first(), station["time"].values, step)
             station[name] = ("time", values, {"units": unit})
-    for doubt in checks.doubts(station, solar.geometry(station)):
-        warn(f"{title}: {doubt}")
+    if not checks.looks_right(station):
+        for doubt in checks.doubts(station, solar.geometry(station)):
+            warn(f"{title}: {doubt}")
     return station
 
 
@@ -139,9 +143,10 @@ def _coordinates(place: dict[str, Any]) -> dict[str, float]:
 
 def _in_watts(record: Record, options: Options, step: pd.Timedelta) -> pd.DataFrame:
     """A record's values in W/m2, indexed by date or by zone-aware stamps."""
-    frame = record.frame.copy()
+    frame = record.frame.copy(deep=False)
     for name in set(frame) & set(RADIATION):
-        frame[name] *= to_watts(options.units or record.units.get(name, "W/m2"), step)
+        if (factor := to_watts(options.units or record.units.get(name, "W/m2"), step)) != 1:
+            frame[name] = frame[name] * factor
     if step == DAY:
         wall = frame.index.tz_localize(None)
         if record.offsets is not None:
@@ -158,6 +163,8 @@ def _clock(records: Sequence[Record], frames: Sequence[pd.DataFrame]) -> dict[st
     naive = all(record.frame.index.tz is None and record.source == "CSV" for record in records)
     name = getattr(frames[0].index.tz, "key", None)
     if name is None or any(str(frame.index.tz) != name for frame in frames):
+        if len(frames) == 1 and records[0].offsets is None and isinstance(frames[0].index.tz, timezone):
+            frames = [frames[0][:1]]  # one fixed offset, which its first row shows
         offsets = [
             stamps.offsets_of(frame.index) if record.offsets is None else record.offsets
             for record, frame in zip(records, frames, strict=True)
@@ -188,10 +195,16 @@ def _without_repeats(frame: pd.DataFrame, step: pd.Timedelta) -> pd.DataFrame:
     return frame
 
 
+def _is_even(index: pd.DatetimeIndex, step: pd.Timedelta) -> bool:
+    """Whether the rows are in order, with none absent or repeated."""
+    return bool((np.diff(index.asi8) == step // pd.Timedelta(1, index.unit)).all())
+
+
 def step_of_rows(index: pd.DatetimeIndex) -> pd.Timedelta:
     """The step of stamps in any order."""
     index = index if index.tz is None else index.tz_convert(None)
-    index = index if index.is_monotonic_increasing and index.is_unique else index.unique().sort_values()
+    even = len(index) > 2 and index[1] > index[0] and _is_even(index, index[1] - index[0])
+    index = index[:3] if even else index.unique().sort_values()
     step = odd_rows.round_step(index, commonest_step(index))
     if step > DAY * 1.05 or step == pd.Timedelta(0):
         raise InputError(f"has rows {describe(step)} apart; give values for steps of one day or less")

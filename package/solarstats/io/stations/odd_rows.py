@@ -15,7 +15,7 @@ _ROUND_STEPS = np.array([5, 10, 15, 20, 30, *60 * np.array([1, 2, 3, 5, 6, 10, 1
 def of_unset_clock(time: pd.DatetimeIndex) -> np.ndarray:
     """Mark the rows that lie over a year from all the others, if they are few and cover less than a week."""
     stray = np.zeros(time.size, bool)
-    if time.size < 4 or time.max() - time.min() <= 366 * DAY:
+    if time.size < 4 or np.abs(np.diff(time.asi8)).max() <= 366 * DAY // pd.Timedelta(1, time.unit):
         return stray
     order = np.argsort(days := _seconds(time) / 86_400, kind="stable")
     for rows in np.split(order, np.flatnonzero(np.diff(days[order]) > 366) + 1):
