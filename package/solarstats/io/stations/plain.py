@@ -31,7 +31,7 @@ def read(text: str, options: Options) -> Record:
     """Find the header, the stamps and the radiation columns."""
     table = table_of(text, options)
     record = from_table(table, options)
-    warn_of_unread(table, record, every=True)
+    warn_of_unread(table, record, every=not set(COMPONENTS) <= set(options.columns))
     if record.frame.filter(COMPONENTS).isna().all(axis=None):
         warn("has no value of radiation; if those cells hold formulas, open and save it in a spreadsheet")
     bare = [name for name in RADIATION if name in record.frame and name not in record.units]

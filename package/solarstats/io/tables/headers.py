@@ -57,7 +57,7 @@ _OTHER_QUANTITY = (
     r"net|rn\b|long|lw|ir\b|infra|uv|par\b|ppfd|up|out|refl|alb|max|min\b|hi\b|high|low|std|sd\b|clear|cs\b|extra|etr"
     r"|toa|soil|heat|latent|sensible|flag|qc|qual|source|uncert|temp|dur|ac?cumul|cumul|lux|illum|index|frac|[hg]$|le$"
 )
-_OTHER_PLANE = r"tilt|poa|plan[eo]|incl|gti|geneigt|modul|track|vert|south|north|deg|bhi|ebh"
+_OTHER_PLANE = r"tilt|poa|plan[eo]|incl|gti|geneigt|modul|track|vert|south|north|deg|bhi|ebh|gni"
 _ZONE = r"(?i)(?<![a-z])(?:utc|gmt)(?: ?[+\N{MINUS SIGN}-] ?\d{1,2}(?:\.\d+|:?\d\d)?)?(?![a-z])"
 _LONG_WORDS = ("global", "diffuse", "irradiance", "radiation")
 _QUALIFIER = r"^[1-9]\d( deg\w*)?$|^min"

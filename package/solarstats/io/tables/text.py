@@ -210,8 +210,9 @@ def _even_rows(body: str, separator: str) -> pd.DataFrame | None:
     cells = pd.DataFrame({at: pc.utf8_trim_whitespace(rows[at]).to_pandas() for at in range(width)})
     if odd:
         cells.index = pd.Index(np.delete(np.arange(len(cells) + len(odd)), list(odd)))
-        others = pd.DataFrame(list(odd.values()), list(odd)).reindex(columns=range(max(width, *map(len, odd.values()))))
-        cells = pd.concat([cells, others.fillna("").astype(str)]).sort_index().fillna("")
+        most = max(width, *map(len, odd.values()))
+        others = pd.DataFrame([row + [""] * (most - len(row)) for row in odd.values()], list(odd))
+        cells = pd.concat([cells, others]).sort_index().fillna("")
     return cells
 
 
