@@ -66,6 +66,7 @@ def test_a_gap_code_above_the_table_is_used(read, note, gaps):
     [
         "time,irradiance_ghi__3,irradiance_dni__12,irradiance_dhi__1",
         "time,GHI_pf01_Avg,DNI_CHP1,diffrad",
+        "Zeit,Globalstr.,Ray. direct normal,Diffusstr.",
         "time,GloHor,DirNorm,DiffHor",
         "time,Glob. Rad. (W/m2),Dir. Norm. Rad. (W/m2),Diff. Rad. (W/m2)",
         "Data e hora,Radiação global,Radiação direta normal,Radiação difusa",

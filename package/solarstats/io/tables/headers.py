@@ -42,13 +42,13 @@ _SPELLINGS = {
 }
 # A header in other words is a component if it has one of that component's words, and otherwise only neutral ones.
 _WORDS = {
-    "ghi": r"ghi|gh|rg|glo(b(al[e]?)?)?(hor(iz)?|rad)?|glb|globalstrahlung|sw ?(in|d|dn|down)|short ?wave|kdown",
+    "ghi": r"ghi|g ?h|rg|glo(b(al[e]?)?)?(hor(iz)?|rad)?|glb|globalstr[a-z]*|sw ?(in|d|dn|down)|short ?wave|kdown",
     "dni": r"dni|bni|(dir(ect[ae]?|ekte?|eta)?|beam) ?nor(m(ale?)?)?|direktnormalstrahlung",
-    "dhi": r"dhi|dif(f?us[ae]?|fuus)?|diff?(hor(iz)?|rad)|diffusstrahlung|diff(?= (rad|irr|hor))",
+    "dhi": r"dhi|dif(f?us[ae]?|fuus)?|diff?(hor(iz)?|rad)|diffusstr[a-z]*|diff(?= (rad|irr|hor))",
 }
-_IRRADIANCE = r"(ir)?rad(ia[a-z]+)?|irr|insola[a-z]+|rayonnement|eclairement|[a-z]*strah?l[ui]ng|solrad"
+_IRRADIANCE = r"(ir)?rad(ia[a-z]+)?|irr|insola[a-z]+|rayonnement|eclairement|[a-z]*strah?l[ui]ng|solrad|slr"
 _NEUTRAL = (
-    rf"{_IRRADIANCE}|sol(ar|aire)?|hor(iz(ontale?|ontaal)?)?|[ih]|sw|de|in(coming)?|down(welling|ward)?|measured|sensor"
+    rf"{_IRRADIANCE}|sol(ar|aire)?|hor(iz(ontale?|ontaal)?)?|[ih]|sw|de|ray|str|in(coming)?|down(welling|ward)?|measured|sensor"
     r"|pyranometer|av(g|e|erage)|mean|media|moy(enne)?|mittel(wert)?|gem|[a-z]{1,2} 0\d|\d"
     r"|(cmp?|chp|smp|spn|sr) \d+|psp|nip"
 )
