@@ -46,7 +46,7 @@ _WORDS = {
     "dni": r"dni|bni|(dir(ect[ae]?|ekte?|eta)?|beam) ?nor(m(ale?)?)?|direktnormalstrahlung",
     "dhi": r"dhi|dif(f?us[ae]?|fuus)?|diff?(hor(iz)?|rad)|diffusstr[a-z]*|diff(?= (rad|irr|hor))",
 }
-_IRRADIANCE = r"(ir)?rad(ia[a-z]+)?|irr|insola[a-z]+|rayonnement|eclairement|[a-z]*strah?l[ui]ng|solrad|slr"
+_IRRADIANCE = r"(ir)?rad(ia[a-z]+)?|irr|insola[a-z]+|rayonnement|eclairement|[a-z]*strah?l[ui]ng|solrad"
 _NEUTRAL = (
     rf"{_IRRADIANCE}|sol(ar|aire)?|hor(iz(ontale?|ontaal)?)?|[ih]|sw|de|ray|str|in(coming)?|down(welling|ward)?|measured|sensor"
     r"|pyranometer|av(g|e|erage)|mean|media|moy(enne)?|mittel(wert)?|gem|[a-z]{1,2} 0\d|\d"
